@@ -1,0 +1,1 @@
+"""Computational studies of hub location problems."""

@@ -1,0 +1,1 @@
+"""Study files, their validation and expansion, and the published figures."""

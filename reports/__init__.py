@@ -1,0 +1,1 @@
+"""Statistics, figures, HTML and LaTeX."""

@@ -1,0 +1,1 @@
+"""The problems, their methods and what they share. Works alone, without Prefect or Dask."""

@@ -1,0 +1,56 @@
+"""Numba kernels: cached on disk, and compiled off the clock.
+
+Numba renews a cached kernel only when the kernel's own file changes. After editing a kernel that
+another file calls, touch the caller too.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from hubsweep.solvers import clock
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Compile `function` on its first call. It sees no deadline: return to Python now and then."""
+    return _compiled(function)
+
+
+def summing_kernel(function: F) -> F:
+    """A kernel whose float sums may be reordered, so that its loops vectorise. Infinities stay safe."""
+    return _compiled(function, fastmath={"reassoc", "nsz", "contract"})
+
+
+def _compiled(function: F, **options: object) -> F:
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+    except RuntimeError:  # neither the install nor the user's cache folder is writable
+        return cast(F, numba.njit(nogil=True, error_model="numpy", **options)(function))
+
+
+class _PauseClocks(event.Listener):
+    def on_start(self, _: object) -> None:
+        for running in clock.running:
+            running.pause()
+
+    def on_end(self, _: object) -> None:
+        for running in clock.running:
+            running.resume()
+
+
+class _AnnounceCompiling(event.Listener):
+    def on_start(self, _: object) -> None:
+        for running in clock.running:
+            running.notify("compiling")
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+# Numba holds its compiler lock both to compile and to load from the cache.
+event.register("numba:compiler_lock", _PauseClocks())
+event.register("numba:compile", _AnnounceCompiling())

@@ -1,0 +1,57 @@
+"""Validated keys of a study: a problem's parameters and a method's options."""
+
+import json
+from collections.abc import Mapping
+from typing import Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from hubsweep.solvers.errors import InputError, suggest
+
+
+class Settings(BaseModel):
+    """Frozen keys whose values are scalars, since a list in a study is an axis.
+
+    Give each field a `description`: `hubsweep list` shows it.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def parse(cls, values: Mapping[str, object], owner: str) -> Self:
+        """Validate `values`, or raise an `InputError` that names the key and `owner`."""
+        try:
+            return cls.model_validate(dict(values))
+        except ValidationError as error:
+            raise InputError(cls._explain(error, values, owner)) from None
+
+    @classmethod
+    def _explain(cls, error: ValidationError, values: Mapping[str, object], owner: str) -> str:
+        # A mistyped key also shows as a missing one, and the typo is the cause.
+        faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        first = faults[0]
+        if not first["loc"]:
+            return f"{owner}: {first['msg'].removeprefix('Value error, ')}"
+        key = str(first["loc"][0])
+        if first["type"] == "extra_forbidden":
+            return f'unknown key "{key}" for {owner}. {suggest(key, cls.model_fields)}'
+        if first["type"] == "missing":
+            about = cls.model_fields[key].description
+            return f'{owner} needs the key "{key}"' + (f" ({about.rstrip('.')})." if about else ".")
+        reasons = dict.fromkeys(
+            fault["msg"].removeprefix("Value error, ").replace("Input should", "it should").rstrip(".")
+            for fault in faults
+            if fault["loc"][:1] == (key,)
+        )
+        shown = json.dumps(values.get(key), default=str, ensure_ascii=False)
+        return f"{key} = {shown} is not valid for {owner}: {', or '.join(reasons)}."
+
+
+class NoOptions(Settings):
+    """The options of a method that has none."""
+
+
+class SolverOptions(Settings):
+    """What the options of every `milp` and `lp` start from."""
+
+    solver: str = Field("highs", description="highs, or any solver that Pyomo knows")

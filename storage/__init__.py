@@ -1,0 +1,1 @@
+"""The Parquet store and its SQL views; network files in, tables out."""
