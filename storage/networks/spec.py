@@ -1,0 +1,92 @@
+"""The keys of a study that choose a network and say how to read it."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from hubsweep.solvers.settings import Settings
+from hubsweep.storage.networks.limits import MAX_NODES
+
+BUILT_IN = {
+    "demo": "25 European cities with made-up flows, costs and capacities",
+    "random": "a seeded generator of any size",
+    "ap": "Australia Post mail flows, 5 to 200 nodes",
+    "cab": "US air passengers in 1970, 25 cities",
+}
+AP_SIZES = (5, 10, 20, 25, 40, 50, 100, 200)
+AP_SIZES_WITH_COSTS = AP_SIZES[1:]
+FILE_KEYS = ("encoding", "decimal", "duplicates", "half_flows")
+
+
+class NetworkSpec(Settings):
+    """Which network to load. The last four keys settle files that can be read in two ways."""
+
+    network: str = Field("demo", min_length=1, description="demo, random, ap, cab, or a path")
+    n: int | None = Field(
+        None, ge=1, le=MAX_NODES, description="the first n nodes; for ap and random, the size"
+    )
+    variant: Literal["LL", "LT", "TL", "TT"] | None = Field(
+        None, description="for ap: loose or tight fixed costs, then capacities (default LL)"
+    )
+    rounding: Literal["none", "floor"] | None = Field(
+        None, description="floor cuts distances to whole numbers"
+    )
+    network_seed: int | None = Field(None, ge=0, description="for random: which network to draw (default 0)")
+    symmetrize: Literal["none", "mean", "min", "max"] | None = Field(
+        None, description="give both directions of a pair the mean, min or max of their distances"
+    )
+    encoding: str | None = Field(
+        None, description="the code page of files that are not Unicode, such as cp1252"
+    )
+    decimal: Literal["point", "comma"] | None = Field(
+        None, description="the decimal mark in files: 1,234 is 1234 with point and 1.234 with comma"
+    )
+    duplicates: Literal["sum", "mean", "min", "max", "first", "last"] | None = Field(
+        None, description="what a pair that a file gives twice counts as"
+    )
+    half_flows: Literal["mirror", "zero"] | None = Field(
+        None, description="what the empty half of a flow matrix holds: the same flows back, or none"
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_variant(cls, values: Any) -> Any:
+        is_ap = isinstance(values, dict) and values.get("network") == "ap"
+        if is_ap and values.get("variant") is None and values.get("n") in AP_SIZES_WITH_COSTS:
+            return {**values, "variant": "LL"}
+        return values
+
+    @field_validator("decimal", mode="before")
+    @classmethod
+    def _name_the_mark(cls, value: object) -> object:
+        return {".": "point", ",": "comma"}.get(value, value) if isinstance(value, str) else value
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, value: str | None) -> str | None:
+        if value is not None:
+            try:
+                b"name".decode(value)
+            except (LookupError, ValueError):
+                raise ValueError('it should name a code page, such as "cp1252" or "cp1250"') from None
+        return value
+
+    @model_validator(mode="after")
+    def _keys_apply(self) -> Self:
+        owners = {"variant": "ap", "network_seed": "random"}
+        for key, owner in owners.items():
+            if getattr(self, key) is not None and self.network != owner:
+                raise ValueError(
+                    f'"{key}" is a key of network "{owner}" only, not of "{self.network}". Remove it.'
+                )
+        for key in FILE_KEYS:
+            if getattr(self, key) is not None and self.network in BUILT_IN:
+                raise ValueError(
+                    f'"{key}" is for networks read from a path, not for "{self.network}". Remove it.'
+                )
+        if self.network == "ap" and self.n not in AP_SIZES:
+            given = "" if self.n is None else f", not {self.n}"
+            raise ValueError(f'network "ap" needs n to be one of {", ".join(map(str, AP_SIZES))}{given}.')
+        if self.variant is not None and self.n not in AP_SIZES_WITH_COSTS:
+            raise ValueError(f'"ap" has no fixed costs or capacities for n = {self.n}. Remove "variant".')
+        return self
