@@ -1,0 +1,25 @@
+"""Incomplete hub location-routing (Setak, Karimi and Rastani 2013)."""
+
+from hubsweep.solvers.incomplete_routing.instance import NAME, Instance, Params
+from hubsweep.solvers.incomplete_routing.options import ModelOptions
+from hubsweep.solvers.incomplete_routing.routes import pairs, panels
+from hubsweep.solvers.incomplete_routing.solution import RoutingDesign, check
+from hubsweep.solvers.problem import Method, Problem
+
+__all__ = ["PROBLEM", "RoutingDesign"]
+
+PROBLEM = Problem(
+    name=NAME,
+    summary="Choose hubs, hub links, spokes and direct links at least cost of building and routing",
+    params=Params,
+    instance=Instance,
+    design=RoutingDesign,
+    check=check,
+    panels=panels,
+    pairs=pairs,
+    methods=(
+        Method("milp", f"{__name__}.milp:solve", "exact", "the published formulation", ModelOptions),
+        Method("lp", f"{__name__}.milp:relax", "relaxation", "its linear relaxation", ModelOptions),
+    ),
+    example={"n": 5, "alpha": 0.6, "hub_link_rate": 20.0, "link_rate": 10.0},
+)

@@ -1,0 +1,56 @@
+"""The parameters of incomplete hub location-routing (Setak, Karimi and Rastani 2013)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from hubsweep.solvers.arrays import Floats
+from hubsweep.solvers.errors import InputError
+from hubsweep.solvers.network import Network
+from hubsweep.solvers.settings import Settings
+
+NAME = "incomplete-routing"
+
+
+class Params(Settings):
+    alpha: float = Field(ge=0, le=1, description="the factor on a unit's cost along a hub link, from 0 to 1")
+    hub_cost: float | None = Field(
+        None, ge=0, description="the cost of any hub; without it, each node's fixed_cost"
+    )
+    hub_link_rate: float = Field(ge=0, description="the cost of a hub link for each unit of its length")
+    link_rate: float = Field(
+        ge=0, description="the cost of a spoke or direct link for each unit of its length"
+    )
+    allocation: Literal["multiple", "single"] = Field(
+        "multiple", description="single gives each non-hub exactly one spoke"
+    )
+    tree: bool = Field(False, description="the hub links must form a tree")
+    direct_links: bool = Field(True, description="two non-hubs may be linked")
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    network: Network
+    params: Params
+
+    def __post_init__(self) -> None:
+        if self.network.n < 2:
+            raise InputError(
+                f"{NAME} opens at least two hubs, and this network has one node. Give it two nodes or more."
+            )
+        self.network.require_symmetric(NAME)
+        if self.params.hub_cost is None and self.network.fixed_cost is None:
+            raise InputError(
+                f"{NAME} needs the cost of a hub, and this network's nodes have no fixed costs. "
+                'Set hub_cost, or add a "fixed_cost" column to the nodes.'
+            )
+
+    @cached_property
+    def hub_costs(self) -> Floats:
+        """What each node costs as a hub."""
+        if self.params.hub_cost is None:
+            return self.network.require("fixed_cost", NAME)
+        return np.full(self.network.n, float(self.params.hub_cost))

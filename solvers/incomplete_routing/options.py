@@ -1,0 +1,25 @@
+"""The options of this problem's methods."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from hubsweep.solvers.settings import Settings, SolverOptions
+
+Cuts = Literal["none", "preprocess", "28-29", "30-31", "32", "33", "34-35", "all"]
+
+
+class ModelOptions(SolverOptions):
+    cuts: Cuts = Field(
+        "none", description="the paper's preprocessing, its valid inequalities by number, or all"
+    )
+
+
+class LocalSearchOptions(Settings):
+    iterations: int = Field(30, ge=0, description="random changes of the hubs tried after the first descent")
+
+
+class ExactOptions(Settings):
+    start: Literal["local-search", "none"] = Field(
+        "local-search", description="none searches with no help from the heuristic"
+    )
