@@ -1,0 +1,56 @@
+"""The parameters of hub covering over an incomplete hub network."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from pydantic import Field
+
+from hubsweep.solvers.arrays import Floats
+from hubsweep.solvers.network import Network
+from hubsweep.solvers.settings import Settings
+
+NAME = "incomplete-cover"
+
+RADIUS_TOLERANCE = 1e-9
+"""A trip this far over `beta`, relatively, is on time: 0.1 + 0.2 must not miss a radius of 0.3."""
+
+
+class Params(Settings):
+    alpha: float = Field(ge=0, le=1, description="the factor on the length of a hub link, from 0 to 1")
+    beta: float = Field(gt=0, description="the radius: the longest trip allowed, in units of distance")
+    allocation: Literal["single", "multiple"] = Field(
+        "single", description="single: a node has one hub; multiple: it chooses a hub for each trip"
+    )
+    hub_cost: float = Field(1.0, ge=0, description="the cost of a hub")
+    hub_link_cost: float = Field(1.0, ge=0, description="the cost of a link between two hubs")
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    network: Network
+    params: Params
+
+    def __post_init__(self) -> None:
+        self.network.require_symmetric(NAME)
+
+    @property
+    def n(self) -> int:
+        return self.network.n
+
+    @property
+    def single(self) -> bool:
+        return self.params.allocation == "single"
+
+    @property
+    def limit(self) -> float:
+        """The longest trip that counts as within `beta`."""
+        return self.params.beta * (1 + RADIUS_TOLERANCE)
+
+    @cached_property
+    def link_length(self) -> Floats:
+        """What a hub link between each two nodes would add to a trip."""
+        return self.params.alpha * self.network.distance
+
+    def cost(self, hubs: int, links: int) -> float:
+        return self.params.hub_cost * hubs + self.params.hub_link_cost * links

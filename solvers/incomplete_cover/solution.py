@@ -1,0 +1,146 @@
+"""The design, its checker and its drawings. No method shares this code."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.design import Design, Link, Node, Panel, Score
+from hubsweep.solvers.errors import InvalidDesign
+from hubsweep.solvers.incomplete_cover.instance import Instance
+
+
+class IncompleteCoverDesign(Design):
+    """Hubs and undirected `links` between them.
+
+    With single allocation `hub_of[i]` is the hub of node i, and a hub is its own. With multiple allocation
+    leave it out: each pair takes its shortest route.
+    """
+
+    hubs: tuple[Node, ...]
+    links: tuple[tuple[Node, Node], ...] = ()
+    hub_of: tuple[Node, ...] | None = None
+
+
+def check(instance: Instance, design: IncompleteCoverDesign) -> Score:
+    _check_hubs_and_links(instance, design)
+    _check_allocation(instance, design)
+    length = _routes(instance, design).length
+    i, j = np.unravel_index(length.argmax(), length.shape)
+    if length[i, j] > instance.limit:
+        names, beta = instance.network.names, instance.params.beta
+        fault = "has no route" if np.isinf(length[i, j]) else f"takes {length[i, j]:.12g}, over beta = {beta}"
+        raise InvalidDesign(f'the trip from "{names[i]}" to "{names[j]}" {fault}')
+    hub_cost = instance.params.hub_cost * len(design.hubs)
+    link_cost = instance.params.hub_link_cost * len(design.links)
+    return Score(
+        objective=hub_cost + link_cost,
+        hubs=tuple(sorted(design.hubs)),
+        hub_links=len(design.links),
+        parts={"hubs_cost": hub_cost, "hub_links_cost": link_cost, "longest_trip": float(length[i, j])},
+    )
+
+
+def _check_hubs_and_links(instance: Instance, design: IncompleteCoverDesign) -> None:
+    names, hubs = instance.network.names, set(design.hubs)
+    for node in (*design.hubs, *(end for link in design.links for end in link), *(design.hub_of or ())):
+        if not 0 <= node < instance.n:
+            raise InvalidDesign(f"there is no node {node}: they are numbered 0 to {instance.n - 1}")
+    if not hubs:
+        raise InvalidDesign("there is no hub")
+    if len(hubs) < len(design.hubs):
+        raise InvalidDesign("a hub is listed twice")
+    seen = set()
+    for k, l in design.links:
+        if k == l or k not in hubs or l not in hubs:
+            raise InvalidDesign(f'the link "{names[k]}" – "{names[l]}" does not join two hubs')
+        if (k, l) in seen:
+            raise InvalidDesign(f'the link "{names[k]}" – "{names[l]}" is listed twice')
+        seen |= {(k, l), (l, k)}
+
+
+def _check_allocation(instance: Instance, design: IncompleteCoverDesign) -> None:
+    if not instance.single:
+        if design.hub_of is not None:
+            raise InvalidDesign("with multiple allocation each pair chooses its hubs: leave hub_of out")
+        return
+    if design.hub_of is None or len(design.hub_of) != instance.n:
+        raise InvalidDesign(f"with single allocation hub_of needs one hub for each of the {instance.n} nodes")
+    names, hubs = instance.network.names, set(design.hubs)
+    for node, hub in enumerate(design.hub_of):
+        if hub not in hubs:
+            raise InvalidDesign(f'"{names[node]}" is allocated to "{names[hub]}", which is not a hub')
+        if node in hubs and hub != node:
+            raise InvalidDesign(f'the hub "{names[node]}" is allocated to another hub, "{names[hub]}"')
+
+
+@dataclass(frozen=True)
+class _Routes:
+    """The `length`, `first` hub and `last` hub of each trip; `step[k, l]` follows hub k on the way to l."""
+
+    length: Floats
+    first: Ints
+    last: Ints
+    step: Ints
+
+
+def _routes(instance: Instance, design: IncompleteCoverDesign) -> _Routes:
+    n, distance, hubs = instance.n, instance.network.distance, list(design.hubs)
+    nodes = np.arange(n)
+    between = np.full((n, n), np.inf)
+    between[hubs, hubs] = 0
+    for k, l in design.links:
+        between[k, l] = between[l, k] = instance.params.alpha * distance[k, l]
+    step = np.tile(nodes, (n, 1))
+    for k in hubs:
+        _shorten(between, between[:, k, None] + between[k], step, step[:, k, None].copy())
+
+    leg = np.full((n, n), np.inf)  # from a node to a hub that it may use
+    if design.hub_of is None:
+        leg[:, hubs] = distance[:, hubs]
+        leg[hubs] = np.inf
+        leg[hubs, hubs] = 0
+    else:
+        leg[nodes, design.hub_of] = distance[nodes, design.hub_of]
+
+    to_hub, entry = np.full((n, n), np.inf), np.zeros((n, n), dtype=np.int64)
+    for k in hubs:
+        _shorten(to_hub, leg[:, k, None] + between[k], entry, k)
+    length, last = np.full((n, n), np.inf), np.zeros((n, n), dtype=np.int64)
+    for l in hubs:
+        _shorten(length, to_hub[:, l, None] + leg[:, l], last, l)
+    np.fill_diagonal(length, 0)
+    return _Routes(length, entry[nodes[:, None], last], last, step)
+
+
+def _shorten(length: Floats, other: Floats, choice: Ints, other_choice: Ints | int) -> None:
+    shorter = other < length
+    np.copyto(length, other, where=shorter)
+    np.copyto(choice, other_choice, where=shorter)
+
+
+def panels(instance: Instance, design: IncompleteCoverDesign) -> tuple[Panel, ...]:
+    """With multiple allocation, the spokes are those that some shortest route uses."""
+    first = _routes(instance, design).first
+    spokes = [
+        Link(node, hub, "spoke")
+        for node in range(instance.n)
+        if node not in design.hubs
+        for hub in np.unique(np.delete(first[node], node)).tolist()
+    ]
+    return (Panel(tuple(sorted(design.hubs)), (*(Link(k, l, "hub") for k, l in design.links), *spokes)),)
+
+
+def pairs(instance: Instance, design: IncompleteCoverDesign) -> Iterator[dict[str, float | str]]:
+    names, routes = instance.network.names, _routes(instance, design)
+    for i, j in np.argwhere(~np.eye(instance.n, dtype=bool)).tolist():
+        via = [routes.first[i, j]]
+        while via[-1] != routes.last[i, j]:
+            via.append(routes.step[via[-1], routes.last[i, j]])
+        yield {
+            "origin": names[i],
+            "destination": names[j],
+            "via": " → ".join(names[hub] for hub in via),
+            "length": float(routes.length[i, j]),
+        }
