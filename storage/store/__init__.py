@@ -1,0 +1,7 @@
+"""The results store: folders of Parquet files that are written whole and never changed."""
+
+from hubsweep.storage.store.errors import DamagedFile, StoreError
+from hubsweep.storage.store.location import public_uri
+from hubsweep.storage.store.store import Store
+
+__all__ = ["DamagedFile", "Store", "StoreError", "public_uri"]
