@@ -90,6 +90,8 @@ def solve_matrices(
         return Outcome("stopped")
     highs = new_highs(time_limit=float(time_limit), **(settings or {}))
     scale = objective_scale(model.cost)
+    if settings and "objective_bound" in settings:  # a cutoff, given in the model's own units
+        highs.setOptionValue("objective_bound", scale * highs.getOptions().objective_bound)
     _pass_model(highs, model, scale)
     is_mip = bool(model.integer.any())
     if start is not None and is_mip and (given := np.flatnonzero(~np.isnan(start))).size:
