@@ -1,0 +1,25 @@
+"""Multi-modal capacitated p-hub covering (Karimi, Bashiri and Nickel, 2016)."""
+
+from hubsweep.solvers.multimodal_cover.instance import NAME, Instance, Params
+from hubsweep.solvers.multimodal_cover.options import ModelOptions, TabuOptions
+from hubsweep.solvers.multimodal_cover.solution import MultimodalDesign, check, pairs, panels
+from hubsweep.solvers.problem import Method, Problem
+
+__all__ = ["PROBLEM", "MultimodalDesign"]
+
+PROBLEM = Problem(
+    name=NAME,
+    summary="p capacitated hubs, one a node; slow or fast legs so that every pair meets a deadline",
+    params=Params,
+    instance=Instance,
+    design=MultimodalDesign,
+    check=check,
+    panels=panels,
+    pairs=pairs,
+    methods=(
+        Method("milp", f"{__name__}.milp:solve", "exact", "the paper's model (1)–(8)", ModelOptions),
+        Method("lp", f"{__name__}.milp:relax", "relaxation", "its linear relaxation", ModelOptions),
+        Method("tabu", f"{__name__}.tabu:solve", "heuristic", "the paper's tabu search", TabuOptions),
+    ),
+    example={"n": 6, "p": 3, "beta": 1500.0},
+)

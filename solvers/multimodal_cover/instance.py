@@ -1,0 +1,89 @@
+"""The parameters of the multi-modal capacitated p-hub covering problem."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from hubsweep.solvers.arrays import Floats
+from hubsweep.solvers.errors import InputError
+from hubsweep.solvers.network import Network
+from hubsweep.solvers.settings import Settings
+
+NAME = "multimodal-cover"
+
+TOLERANCE = 1e-9
+"""A time or a load may pass its limit by this share, so that rounding never decides an equality."""
+
+COMBINATIONS = {
+    "all": ("000", "100", "010", "001", "110", "101", "011", "111"),
+    "published": ("000", "100", "011", "111"),
+    "printed": ("000", "100", "110", "111"),
+}
+"""A digit a leg, 1 for fast, read from the higher-numbered node to the lower."""
+
+
+class Params(Settings):
+    p: int | Literal["min"] = Field(
+        "min", description='number of hubs, or "min": the fewest whose capacities add up to the total flow'
+    )
+    beta: float = Field(gt=0, description="deadline for every pair, in units of distance at slow speed")
+    alpha: float = Field(0.75, ge=0, le=1, description="discount on the time and cost of hub-to-hub legs")
+    modes: Literal["all", "published", "printed"] = Field(
+        "all", description="allowed combinations of slow and fast legs: all, published or printed"
+    )
+    fast_time: float = Field(0.3, gt=0, le=1, description="time of a fast leg, as a multiple of a slow one")
+    fast_cost: float = Field(1.7, ge=1, description="cost of a fast leg, as a multiple of a slow one")
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    network: Network
+    params: Params
+
+    def __post_init__(self) -> None:
+        self.network.require("fixed_cost", NAME)
+        self.network.require("capacity", NAME)
+        self.network.require_symmetric(NAME)
+        p, n = self.params.p, self.network.n
+        if p != "min" and not 1 <= p <= n:
+            raise InputError(
+                f"p = {p} is not valid for {NAME}: the network has {n} nodes, "
+                f'so choose from 1 to {n}, or "min".'
+            )
+
+    @property
+    def fixed_cost(self) -> Floats:
+        return self.network.require("fixed_cost", NAME)
+
+    @property
+    def capacity(self) -> Floats:
+        return self.network.require("capacity", NAME)
+
+    @cached_property
+    def outflow(self) -> Floats:
+        """What each node takes of its hub's capacity. Self-flows count here, though they cost nothing."""
+        return self.network.flow.sum(axis=1)
+
+    @cached_property
+    def room(self) -> Floats:
+        """The largest load that each hub may take."""
+        return self.capacity * (1 + TOLERANCE)
+
+    @property
+    def deadline(self) -> float:
+        """The longest time that a pair may take."""
+        return self.params.beta * (1 + TOLERANCE)
+
+    @cached_property
+    def least_p(self) -> int | None:
+        """The paper's Figure 3: how many of the largest capacities hold the total flow, if any do."""
+        enough = np.sort(self.room)[::-1].cumsum() >= self.outflow.sum()
+        return int(enough.argmax()) + 1 if enough[-1] else None
+
+    @property
+    def p(self) -> int:
+        """The number of hubs, with "min" worked out."""
+        return (self.least_p or self.network.n) if self.params.p == "min" else self.params.p

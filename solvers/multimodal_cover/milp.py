@@ -1,0 +1,225 @@
+"""The formulation of Karimi, Bashiri and Nickel (2016), with their equation numbers.
+
+Z[i, k] allocates node i to hub k, and X[i, k, m, j] routes the pair i ≠ j over the hubs k and m.
+
+    min  Σ w_ij C_ikmj X_ikmj + Σ F_k Z_kk                                      (1)
+         Σ_k Z_kk = p                                                           (2)
+         Σ_k Z_ik = 1                                              for all i    (3)
+         Σ_km X_ikmj ≥ 1                                           for i ≠ j    (4)
+         Σ_i (Σ_j w_ij) Z_ik ≤ Γ_k Z_kk                            for all k    (5)
+         Σ_jm (w_ij X_ikmj + w_ji X_jmki) = Σ_j (w_ij + w_ji) Z_ik for all i, k (6)
+         X ≥ 0, Z binary                                                        (7), (8)
+
+Self-flows count in (5) only. The paper has an X for each combination of modes. Those of one route differ
+only in cost and in being on time, so only the cheapest on time is built: every bound is the same.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import permutations, product
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
+
+from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.mip.driver import require_room, solve_lp, solve_milp
+from hubsweep.solvers.multimodal_cover.instance import COMBINATIONS, Instance
+from hubsweep.solvers.multimodal_cover.obstacles import no_design, plain_obstacle
+from hubsweep.solvers.multimodal_cover.options import ModelOptions
+from hubsweep.solvers.multimodal_cover.solution import MultimodalDesign
+from hubsweep.solvers.result import Result
+from hubsweep.solvers.run import Run
+
+FAINT = 1e-5
+"""A flow below this share of the largest is too small for (5) and (6) to tie variables together."""
+
+UNPROVED = "(13) cuts off designs in which two hubs serve no other node, so this run proves nothing."
+
+
+def solve(instance: Instance, options: ModelOptions, run: Run) -> Result:
+    def search(model: Model, proves: bool) -> Result:
+        return solve_milp(model.pyomo, run, model.design, solver=options.solver, proves=proves)
+
+    return _answer(instance, options, run, search)
+
+
+def relax(instance: Instance, options: ModelOptions, run: Run) -> Result:
+    return _answer(instance, options, run, lambda model, _: solve_lp(model.pyomo, run, solver=options.solver))
+
+
+def _answer(
+    instance: Instance, options: ModelOptions, run: Run, call_solver: Callable[["Model", bool], Result]
+) -> Result:
+    if obstacle := plain_obstacle(instance):
+        return Result(infeasible=True, message=obstacle)
+    costs, routes = [], 0
+    for i in range(instance.network.n):
+        costs.append(_route_costs(instance, i))
+        routes += int(np.isfinite(costs[-1]).sum())
+        require_room(run, variables=routes, constraints=2 * instance.network.n**2, nonzeros=3 * routes)
+        if run.expired:
+            return Result()
+    model = Model(instance, np.stack(costs))
+    rules = (*FORMULATION, *CUTS[options.cuts])
+    for rule in rules:
+        if run.expired:
+            return Result()
+        model.add(rule)
+    proves = _link_carries_two_13 not in rules
+    result = call_solver(model, proves)
+    if not proves:
+        return replace(result, infeasible=False, message=UNPROVED, details={"proves": False})
+    return replace(result, message=no_design(instance)) if result.infeasible else result
+
+
+def _route_costs(instance: Instance, i: int) -> Floats:
+    """C[k, m, j] from origin i by the cheapest combination on time; infinite where there is none."""
+    params, distance, n = instance.params, instance.network.distance, instance.network.n
+    legs = (distance[i, :, None, None], params.alpha * distance[:, :, None], distance[None])
+    best = np.full((n, n, n), np.inf)
+    for digits in COMBINATIONS[params.modes]:
+        time, cost = np.zeros((2, n, n, n))
+        for leg, down, up in zip(legs, digits, digits[::-1], strict=True):
+            fast = np.where(np.arange(n) < i, down == "1", up == "1")
+            time += leg * np.where(fast, params.fast_time, 1.0)
+            cost += leg * np.where(fast, params.fast_cost, 1.0)
+        best = np.minimum(best, np.where(time <= instance.deadline, cost, np.inf))
+    best[:, :, i] = np.inf
+    return best
+
+
+class Model:
+    """The variables and the objective (1). `route[i, k, m, j]` numbers the X that exist, and is else −1."""
+
+    def __init__(self, instance: Instance, cost: Floats) -> None:
+        self.instance, self.nodes = instance, range(instance.network.n)
+        exists = np.isfinite(cost)
+        self.route = np.where(exists, exists.cumsum().reshape(cost.shape) - 1, -1)
+        flow = instance.network.flow
+        self.unit = float(flow.max()) or 1.0  # rows are in this unit, so that tolerances suit any flows
+        self.flow = flow * ~np.eye(len(flow), dtype=bool) / self.unit
+        self.pyomo = pyo.ConcreteModel()
+        self.pyomo.Z = self.Z = pyo.Var(self.nodes, self.nodes, domain=pyo.Binary)
+        self.pyomo.X = pyo.Var(range(int(exists.sum())), domain=pyo.NonNegativeReals)
+        self._X = list(self.pyomo.X.values())
+        routing = self.X(self.route, flow[:, None, None, :] * np.where(exists, cost, 0.0))
+        fixed = sum(float(instance.fixed_cost[k]) * self.Z[k, k] for k in self.nodes)
+        self.pyomo.cost = pyo.Objective(expr=routing + fixed)
+
+    def X(self, routes: Ints, weights: Floats | float = 1.0) -> Any:
+        """The weighted sum of those of `routes` that exist."""
+        routes, weights = np.broadcast_arrays(routes, weights)
+        used = (routes >= 0) & (weights != 0)
+        terms = zip(weights[used].tolist(), routes[used].tolist(), strict=True)
+        return LinearExpression([MonomialTermExpression((weight, self._X[r])) for weight, r in terms])
+
+    def add(self, rule: "Rule") -> None:
+        rows = pyo.ConstraintList()
+        self.pyomo.add_component(rule.__name__.lstrip("_"), rows)
+        for row in rule(self):
+            rows.add(row)
+
+    def design(self) -> MultimodalDesign:
+        shares = np.array([[self.Z[i, k].value for k in self.nodes] for i in self.nodes])
+        return MultimodalDesign(hub_of=shares.argmax(axis=1).tolist())
+
+
+Rule = Callable[[Model], Iterator[Any]]
+
+
+def _hub_count_2(model: Model) -> Iterator[Any]:
+    yield sum(model.Z[k, k] for k in model.nodes) == model.instance.p
+
+
+def _one_hub_3(model: Model) -> Iterator[Any]:
+    for i in model.nodes:
+        yield sum(model.Z[i, k] for k in model.nodes) == 1
+
+
+def _covered_4(model: Model) -> Iterator[Any]:
+    for i, j in permutations(model.nodes, 2):
+        yield model.X(model.route[i, :, :, j]) >= 1
+
+
+def _capacity_5(model: Model) -> Iterator[Any]:
+    outflow = (model.instance.outflow / model.unit).tolist()
+    # No load exceeds the total flow, and a far larger coefficient would defeat the solver's tolerances.
+    capacity = np.minimum(model.instance.capacity / model.unit, 100 * sum(outflow)).tolist()
+    for k in model.nodes:
+        yield sum(outflow[i] * model.Z[i, k] for i in model.nodes) <= capacity[k] * model.Z[k, k]
+
+
+def _divergence_6(model: Model) -> Iterator[Any]:
+    flow, route = model.flow, model.route
+    for i, k in product(model.nodes, repeat=2):
+        if total := float(flow[i].sum() + flow[:, i].sum()):
+            sent, received = model.X(route[i, k], flow[i]), model.X(route[:, :, k, i], flow[:, i, None])
+            yield sent + received == total * model.Z[i, k]
+
+
+def _without_flow(model: Model) -> Iterator[Any]:
+    """Not in the paper, whose flows are all positive: what (5) and (6) imply only where there is flow."""
+    for i, k in permutations(model.nodes, 2):
+        if model.instance.outflow[i] <= FAINT * model.unit:
+            yield model.Z[i, k] <= model.Z[k, k]
+    for i, j in permutations(model.nodes, 2):
+        if model.flow[i, j] <= FAINT:
+            for k in model.nodes:
+                yield model.X(model.route[i, k, :, j]) == model.Z[i, k]
+                yield model.X(model.route[i, :, k, j]) == model.Z[j, k]
+
+
+def _hub_sends_9(model: Model) -> Iterator[Any]:
+    for k, m in permutations(model.nodes, 2):
+        yield model.X(model.route[k, k, m]) >= model.Z[k, k] + model.Z[m, m] - 1
+
+
+def _hub_receives_10(model: Model) -> Iterator[Any]:
+    for k, m in permutations(model.nodes, 2):
+        yield model.X(model.route[:, m, k, k]) >= model.Z[k, k] + model.Z[m, m] - 1
+
+
+def _spoke_is_used_11(model: Model) -> Iterator[Any]:
+    for i, k in permutations(model.nodes, 2):
+        yield model.X(model.route[i, k, k, k]) == model.Z[i, k]
+
+
+def _hub_is_linked_12(model: Model) -> Iterator[Any]:
+    """A single hub has no link, so this holds only for p > 1."""
+    if model.instance.p > 1:
+        for k in model.nodes:
+            yield model.X(model.route[k, k].diagonal()) >= model.Z[k, k]
+
+
+def _link_carries_two_13(model: Model) -> Iterator[Any]:
+    """Not valid: the link between two hubs that serve no other node carries one pair each way."""
+    for k, m in permutations(model.nodes, 2):
+        if model.route[k, k, m, m] >= 0:
+            yield model.X(model.route[:, k, m, :]) >= model.X(model.route[k, k, m, m], 2.0)
+
+
+def _cluster_size_14(model: Model) -> Iterator[Any]:
+    largest = len(model.nodes) - model.instance.p + 1
+    for k in model.nodes:
+        yield sum(model.Z[i, k] for i in model.nodes) <= largest * model.Z[k, k]
+
+
+FORMULATION: tuple[Rule, ...] = (
+    _hub_count_2,
+    _one_hub_3,
+    _covered_4,
+    _capacity_5,
+    _divergence_6,
+    _without_flow,
+)
+CUTS: dict[str, tuple[Rule, ...]] = {
+    "none": (),
+    "9-10": (_hub_sends_9, _hub_receives_10),
+    "11": (_spoke_is_used_11,),
+    "12": (_hub_is_linked_12,),
+    "13": (_link_carries_two_13,),
+    "14": (_cluster_size_14,),
+}
+CUTS["all"] = tuple(rule for rules in CUTS.values() for rule in rules)

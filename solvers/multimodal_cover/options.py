@@ -1,0 +1,21 @@
+"""The methods' options."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from hubsweep.solvers.settings import Settings, SolverOptions
+
+
+class ModelOptions(SolverOptions):
+    cuts: Literal["none", "9-10", "11", "12", "13", "14", "all"] = Field(
+        "none",
+        description='the paper\'s inequalities to add: "none", "9-10", "11", "12", "13", "14" or "all"; '
+        'with "13" or "all" nothing is proved',
+    )
+
+
+class TabuOptions(Settings):
+    iterations: int | None = Field(None, ge=1, description="rounds of the search; by default (p − 1)·n")
+    shifts: int | None = Field(None, ge=1, description="swaps tried in a round; by default (n − p)^p")
+    tabu_size: int | None = Field(None, ge=0, description="swaps kept tabu; by default ⌊n/3⌋")

@@ -1,0 +1,124 @@
+"""The design, its checker, and the ways to show it. No method uses this file's arithmetic."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.design import Design, Link, Node, Panel, Score
+from hubsweep.solvers.errors import InvalidDesign
+from hubsweep.solvers.multimodal_cover.instance import COMBINATIONS, Instance
+
+
+class MultimodalDesign(Design):
+    """`hub_of[i]` is the hub of node i, and a hub is its own. Each pair's modes follow from that."""
+
+    hub_of: tuple[Node, ...]
+
+
+@dataclass(frozen=True)
+class Trips:
+    """Each pair's cheapest combination on time, from the `high`-numbered node to the `low`.
+
+    `combination` indexes the allowed ones. A pair that none serves has an infinite `unit_cost`.
+    """
+
+    high: Ints
+    low: Ints
+    legs: Floats
+    combination: Ints
+    time: Floats
+    unit_cost: Floats
+
+
+def check(instance: Instance, design: MultimodalDesign) -> Score:
+    names, flow = instance.network.names, instance.network.flow
+    hubs = _checked_hubs(instance, design)
+    for hub, load in _loads(instance, design).items():
+        if load > instance.room[hub]:
+            raise InvalidDesign(
+                f'hub "{names[hub]}" has load {load:.10g} and capacity {instance.capacity[hub]:.10g}'
+            )
+    trips = _trips(instance, design)
+    if (late := np.flatnonzero(np.isinf(trips.unit_cost))).size:
+        pair = late[0]
+        raise InvalidDesign(
+            f'"{names[trips.low[pair]]}" and "{names[trips.high[pair]]}" are '
+            f"{instance.params.fast_time * trips.legs[pair].sum():.10g} apart with every leg fast, "
+            f"and beta is {instance.params.beta:.10g}"
+        )
+    both_ways = flow[trips.high, trips.low] + flow[trips.low, trips.high]
+    routing = float(both_ways @ trips.unit_cost)
+    fixed = float(instance.fixed_cost[list(hubs)].sum())
+    return Score(
+        objective=routing + fixed,
+        hubs=hubs,
+        hub_links=len(hubs) * (len(hubs) - 1) // 2,
+        parts={
+            "routing_cost": routing,
+            "fixed_cost": fixed,
+            "fast_pairs": int(np.count_nonzero(trips.combination)),
+        },
+    )
+
+
+def panels(instance: Instance, design: MultimodalDesign) -> tuple[Panel, ...]:
+    hubs = tuple(sorted(set(design.hub_of)))
+    links = [Link(k, m, "hub") for k in hubs for m in hubs if k < m]
+    links += [Link(i, hub, "spoke") for i, hub in enumerate(design.hub_of) if i != hub]
+    return (Panel(hubs, tuple(links), _loads(instance, design)),)
+
+
+def pairs(instance: Instance, design: MultimodalDesign) -> Iterator[dict[str, float | str]]:
+    """A row for each ordered pair. `modes` names the three legs in the order of travel."""
+    names, flow = instance.network.names, instance.network.flow
+    allowed = COMBINATIONS[instance.params.modes]
+    trips = _trips(instance, design)
+    for i, j in np.argwhere(~np.eye(len(names), dtype=bool)).tolist():
+        pair = max(i, j) * (max(i, j) - 1) // 2 + min(i, j)
+        digits = allowed[trips.combination[pair]][:: 1 if i > j else -1]
+        yield {
+            "origin": names[i],
+            "destination": names[j],
+            "first_hub": names[design.hub_of[i]],
+            "last_hub": names[design.hub_of[j]],
+            "modes": "-".join("fast" if digit == "1" else "slow" for digit in digits),
+            "time": float(trips.time[pair]),
+            "flow": float(flow[i, j]),
+            "unit_cost": float(trips.unit_cost[pair]),
+            "cost": float(flow[i, j] * trips.unit_cost[pair]),
+        }
+
+
+def _checked_hubs(instance: Instance, design: MultimodalDesign) -> tuple[int, ...]:
+    names, hub_of = instance.network.names, design.hub_of
+    if len(hub_of) != len(names):
+        raise InvalidDesign(f"hub_of has {len(hub_of)} entries for {len(names)} nodes")
+    for i, hub in enumerate(hub_of):
+        if not 0 <= hub < len(names):
+            raise InvalidDesign(f'"{names[i]}" is allocated to node {hub}, which does not exist')
+        if hub_of[hub] != hub:
+            raise InvalidDesign(f'"{names[i]}" is allocated to "{names[hub]}", which is not its own hub')
+    hubs = tuple(sorted(set(hub_of)))
+    if len(hubs) != instance.p:
+        raise InvalidDesign(f"the design has {len(hubs)} hubs, and p is {instance.p}")
+    return hubs
+
+
+def _loads(instance: Instance, design: MultimodalDesign) -> dict[int, float]:
+    loads = np.bincount(design.hub_of, weights=instance.network.flow.sum(axis=1))
+    return {hub: float(loads[hub]) for hub in sorted(set(design.hub_of))}
+
+
+def _trips(instance: Instance, design: MultimodalDesign) -> Trips:
+    params, distance = instance.params, instance.network.distance
+    high, low = np.tril_indices(instance.network.n, -1)
+    hub_of = np.array(design.hub_of)
+    first, last = hub_of[high], hub_of[low]
+    legs = np.column_stack([distance[high, first], params.alpha * distance[first, last], distance[last, low]])
+    fast = np.array([[digit == "1" for digit in digits] for digits in COMBINATIONS[params.modes]])
+    times = legs @ np.where(fast, params.fast_time, 1.0).T
+    costs = np.where(times <= instance.deadline, legs @ np.where(fast, params.fast_cost, 1.0).T, np.inf)
+    best, rows = costs.argmin(axis=1), np.arange(len(legs))
+    return Trips(high, low, legs, best, times[rows, best], costs[rows, best])

@@ -1,0 +1,97 @@
+"""The instance as the kernels see it, and the cost of a trip.
+
+A trip has a `near` leg between a node and its hub, a discounted `link` between the hubs, and a `far` leg.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.jit import kernel
+from hubsweep.solvers.multimodal_cover.instance import COMBINATIONS, Instance
+
+
+class Tariff(NamedTuple):
+    """The modes, as seen from one end of a trip.
+
+    `gates[4·near + 2·link + far]` is 0 for an allowed combination and else NaN, which fails any comparison.
+    """
+
+    deadline: float
+    stretch: float  # the length that must go fast to save one unit of time
+    premium: float  # the extra cost of a unit of length that goes fast
+    gates: tuple[float, ...]
+
+
+class Data(NamedTuple):
+    distance: Floats
+    link: Floats  # alpha × distance
+    weight: Floats  # a pair's flow both ways, without self-flows
+    outflow: Floats
+    room: Floats
+    fixed_cost: Floats
+    down: Tariff  # seen from a pair's higher-numbered node
+    up: Tariff  # seen from its lower-numbered node
+
+
+def kernel_data(instance: Instance) -> Data:
+    params, network = instance.params, instance.network
+    weight = network.flow + network.flow.T
+    np.fill_diagonal(weight, 0.0)
+    stretch = 1 / max(1 - params.fast_time, 1e-100)
+    down, up = (
+        Tariff(
+            instance.deadline,
+            stretch,
+            params.fast_cost - 1.0,
+            tuple(0.0 if f"{code:03b}"[::way] in COMBINATIONS[params.modes] else np.nan for code in range(8)),
+        )
+        for way in (1, -1)
+    )
+    link = params.alpha * network.distance
+    return Data(
+        network.distance, link, weight, instance.outflow, instance.room, instance.fixed_cost, down, up
+    )
+
+
+@kernel
+def trip_cost(tariff: Tariff, weight: float, near: float, link: float, far: float) -> float:
+    """The cost of `weight` units by the cheapest combination on time; infinite if none is, even for no flow.
+
+    Time and cost are both linear in the length that goes fast, so the least such length that is enough wins.
+    It has no branches, so that loops over it vectorise.
+    """
+    length = near + link + far
+    needed = (length - tariff.deadline) * tariff.stretch
+    gates = tariff.gates
+    fast = _if_enough(gates[7] + near + link + far, needed, np.inf)
+    fast = _if_enough(gates[6] + near + link, needed, fast)
+    fast = _if_enough(gates[5] + near + far, needed, fast)
+    fast = _if_enough(gates[4] + near, needed, fast)
+    fast = _if_enough(gates[3] + link + far, needed, fast)
+    fast = _if_enough(gates[2] + link, needed, fast)
+    fast = _if_enough(gates[1] + far, needed, fast)
+    fast = _if_enough(gates[0], needed, fast)
+    return weight * (length + tariff.premium * fast) if fast < np.inf else np.inf
+
+
+@kernel
+def _if_enough(fast: float, needed: float, least: float) -> float:
+    offer = fast if fast >= needed else np.inf
+    return offer if offer < least else least
+
+
+@kernel
+def design_cost(data: Data, hub_of: Ints) -> float:
+    """Routing and fixed costs, infinite if a pair is late. Capacities are the caller's concern."""
+    distance, link, weight, tariff = data.distance, data.link, data.weight, data.down
+    total = 0.0
+    for i in range(len(hub_of)):
+        k = hub_of[i]
+        if k == i:
+            total += data.fixed_cost[k]
+        for j in range(i):
+            m = hub_of[j]
+            total += trip_cost(tariff, weight[i, j], distance[i, k], link[k, m], distance[m, j])
+    return total
