@@ -1,8 +1,10 @@
 """Hub covering over an incomplete hub network (Kalaycılar 2006)."""
 
 from hubsweep.solvers.incomplete_cover.instance import NAME, Instance, Params
+from hubsweep.solvers.incomplete_cover.options import MilpOptions
 from hubsweep.solvers.incomplete_cover.solution import IncompleteCoverDesign, check, pairs, panels
 from hubsweep.solvers.problem import Method, Problem
+from hubsweep.solvers.settings import SolverOptions
 
 __all__ = ["PROBLEM", "IncompleteCoverDesign"]
 
@@ -16,8 +18,17 @@ PROBLEM = Problem(
     panels=panels,
     pairs=pairs,
     methods=(
+        Method("milp", f"{__name__}.milp:solve", "exact", "the published model, P-S or P-M", MilpOptions),
+        Method("lp", f"{__name__}.milp:relax", "relaxation", "its linear relaxation", MilpOptions),
         Method("heur1", f"{__name__}.heur1:solve", "heuristic", "grows from the two nodes farthest apart"),
         Method("heur2", f"{__name__}.heur2:solve", "heuristic", "grows from the node with most neighbours"),
+        Method(
+            "heur3",
+            f"{__name__}.heur3:solve",
+            "heuristic",
+            "two MILPs: hubs, then links",
+            SolverOptions,
+        ),
     ),
     example={"n": 5, "alpha": 0.6, "beta": 2000},
 )

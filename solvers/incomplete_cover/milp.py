@@ -1,0 +1,27 @@
+"""`milp` and `lp`: the published models P-S and P-M, and their linear relaxations."""
+
+from hubsweep.solvers.incomplete_cover.formulation import Formulation
+from hubsweep.solvers.incomplete_cover.instance import Instance
+from hubsweep.solvers.incomplete_cover.options import MilpOptions
+from hubsweep.solvers.incomplete_cover.radius import refute_radius
+from hubsweep.solvers.mip.driver import solve_lp, solve_milp
+from hubsweep.solvers.result import Result
+from hubsweep.solvers.run import Run
+
+NOT_BUILT = Result(message="the time ran out while the model was built")
+
+
+def solve(instance: Instance, options: MilpOptions, run: Run) -> Result:
+    if refuted := refute_radius(instance):
+        return refuted
+    formulation = Formulation(instance)
+    if not formulation.build(run):
+        return NOT_BUILT
+    return solve_milp(formulation.model, run, formulation.design, solver=options.solver)
+
+
+def relax(instance: Instance, options: MilpOptions, run: Run) -> Result:
+    if refuted := refute_radius(instance):
+        return refuted
+    formulation = Formulation(instance)
+    return solve_lp(formulation.model, run, solver=options.solver) if formulation.build(run) else NOT_BUILT

@@ -1,0 +1,11 @@
+"""The options of the methods."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from hubsweep.solvers.settings import SolverOptions
+
+
+class MilpOptions(SolverOptions):
+    cuts: Literal["none"] = Field("none", description="valid inequalities; the thesis has none")
