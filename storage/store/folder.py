@@ -70,7 +70,7 @@ class Folder:
         return self.schema if columns is None else pa.schema([self.schema.field(name) for name in columns])
 
     def run_ids(self, listing: dict[str, int]) -> dict[str, pa.ChunkedArray]:
-        """The `run_id` column of each file. Files never change, so only those new since last time are read."""
+        """The `run_id` column of each file. Files never change, so each is read only once."""
         for key in listing.items():
             if key not in self._ids:
                 self._ids[key] = self.read([key[0]], ["run_id"])["run_id"]

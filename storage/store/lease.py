@@ -1,7 +1,7 @@
 """A lock made of objects, for stores that have no file locks.
 
 A writer puts a claim and then lists the claims. It holds the lock if its own is the only live one, and
-otherwise withdraws and tries again. S3 lists every finished put, so of two writers the later sees the earlier.
+otherwise withdraws and tries again. S3 lists every finished put, so the later of two sees the earlier.
 """
 
 import hashlib
@@ -47,7 +47,7 @@ class Lease:
                 self.system.delete_file(claim)
 
     def require(self) -> None:
-        """Stop a writer that stood still for so long, as on a sleeping laptop, that another may have begun."""
+        """Stop a writer that stood still so long, as on a sleeping laptop, that another may have begun."""
         if time.time() - self._renewed > EXPIRY_SECONDS / 2:
             raise TimeoutError("its lock could not be renewed in time")
 

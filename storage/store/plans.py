@@ -28,7 +28,9 @@ def set_plan(folder: Folder, study: str, label: str | None, table: pa.Table, rep
     earlier = folder.listing(prefix)
     if not replace:
         table = pa.concat_tables([table, without(folder.read(earlier), "slot", table["slot"])])
-    folder.change([parquet.encode([first_of_each(table)], folder.schema)] if len(table) else [], earlier, prefix)
+    folder.change(
+        [parquet.encode([first_of_each(table)], folder.schema)] if len(table) else [], earlier, prefix
+    )
 
 
 def extend_plan(folder: Folder, study: str, table: pa.Table) -> None:

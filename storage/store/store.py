@@ -7,7 +7,7 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import pyarrow as pa
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 T = TypeVar("T")
-Rows = pa.Table | Iterable[pa.RecordBatch] | Iterable[Mapping[str, Any]]
+Rows: TypeAlias = pa.Table | Iterable[pa.RecordBatch] | Iterable[Mapping[str, Any]]
 
 MARKER = "hubsweep.json"
 _TABLE_NAME = re.compile(r"(?!(runs|study_runs)$)[a-z][a-z0-9_]*")
@@ -58,7 +58,7 @@ class Store:
         return f"Store({self.uri!r})"
 
     def commit(self, rows: Rows, replace: bool = False) -> int:
-        """Store all rows or none, and count those that were new. With `replace`, a stored failure gives way."""
+        """Store all rows or none, and count the new ones. With `replace`, a stored failure gives way."""
         table = runs.first_of_each(_as_table(rows, RUNS))
         if not len(table):
             return 0
@@ -118,14 +118,19 @@ class Store:
         with self._writing():
             self._files.put(f"tables/{name}/{plans.key(study)}.parquet", content)
 
-    def connect(self, sealed: bool = False) -> "AbstractContextManager[DuckDBPyConnection]":
-        """DuckDB with a view of each table as it is now. A `sealed` one can reach no other file."""
+    def connect(
+        self, sealed: bool = False, skip: Sequence[str] = ()
+    ) -> "AbstractContextManager[DuckDBPyConnection]":
+        """DuckDB with a view of each table as it is now. A `sealed` one can reach no other file.
+
+        `skip` names damaged files to leave out; any other is an error.
+        """
         from hubsweep.storage.store.views import connect
 
         with explained("read", self.uri):
             tables = self._statistics()
         # A run is planned before it is committed, so in this order no run is seen without its plan.
-        return connect(self._files, [self._runs, self._plans], tables, sealed)
+        return connect(self._files, [self._runs, self._plans], tables, sealed, skip)
 
     def compact(self) -> tuple[int, int]:
         """Merge small files. Give the number of files of runs before and after."""

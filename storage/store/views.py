@@ -22,13 +22,13 @@ from hubsweep.storage.store.folder import Folder
 class _Pins:
     """Open files, by their path in the store."""
 
-    def __init__(self, files: Files, stack: ExitStack) -> None:
-        self.files, self.stack = files, stack
+    def __init__(self, files: Files, stack: ExitStack, skip: Sequence[str]) -> None:
+        self.files, self.stack, self.skip = files, stack, skip
         self.devices: dict[str, str] = {}
         self.columns: dict[str, tuple[str, ...]] = {}
 
     def pin(self, folder: str, names: list[str]) -> list[str]:
-        paths = [f"{folder}/{name}" for name in names]
+        paths = [path for name in names if (path := f"{folder}/{name}") not in self.skip]
         _allow_open_files(len(self.devices) + len(paths))
         for path in paths:
             if path not in self.devices:
@@ -43,18 +43,19 @@ class _Pins:
 
 @contextmanager
 def connect(
-    files: Files, folders: Sequence[Folder], tables: dict[str, list[str]], sealed: bool
+    files: Files, folders: Sequence[Folder], tables: dict[str, list[str]], sealed: bool, skip: Sequence[str]
 ) -> Iterator[duckdb.DuckDBPyConnection]:
     """`tables` has the file names of each folder of statistics."""
     with ExitStack() as stack:
-        pins = _Pins(files, stack)
+        pins = _Pins(files, stack, skip)
         with explained("read", files.uri):
             views: dict[str, tuple[list[str], pa.Schema | None]] = {
                 folder.name: (folder.consistently(partial(pins.pin, folder.name)), folder.schema)
                 for folder in folders
             }
             for folder, names in tables.items():
-                views[folder.rpartition("/")[2]] = (pins.pin(folder, names), None)
+                if paths := pins.pin(folder, names):
+                    views[folder.rpartition("/")[2]] = (paths, None)
         settings = {"autoinstall_known_extensions": False, "python_enable_replacements": not sealed}
         connection = stack.enter_context(duckdb.connect(config={**settings, "temp_directory": ""}))
         connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")

@@ -1,0 +1,50 @@
+"""Ask a store what it holds."""
+
+import os
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from hubsweep.solvers.errors import InputError, suggest
+from hubsweep.solvers.verdict import FAILED
+from hubsweep.storage.store import Store
+from hubsweep.storage.store.sql import select
+
+_PROGRESS = f"""
+    SELECT study, count(*), count(*) FILTER (status NOT IN {FAILED}), count(*) FILTER (status IN {FAILED})
+    FROM (SELECT DISTINCT study, run_id FROM study_runs) LEFT JOIN runs USING (run_id)
+    GROUP BY study ORDER BY study
+"""
+
+
+@dataclass(frozen=True)
+class StudyStatus:
+    """A study's planned runs: each is `done` (it has an answer or reached its limit), `failed` or `left`."""
+
+    study: str
+    planned: int
+    done: int
+    failed: int
+    left: int
+
+
+def query(sql: str, store: str | os.PathLike[str] = "results") -> pa.Table:
+    """Answer one SELECT, in DuckDB's SQL, on `runs`, `study_runs` and the tables of statistics."""
+    with select(Store(store), sql) as (schema, batches):
+        return pa.Table.from_batches(list(batches), schema)
+
+
+def status(study: str | None = None, store: str | os.PathLike[str] = "results") -> list[StudyStatus]:
+    """How far each study in the store has come, or the one named."""
+    opened = Store(store)
+    with opened.connect() as connection:
+        counts = connection.execute(_PROGRESS).fetchall()
+    studies = {
+        name: StudyStatus(name, planned, done, failed, planned - done - failed)
+        for name, planned, done, failed in counts
+    }
+    if study is None:
+        return list(studies.values())
+    if study not in studies:
+        raise InputError(f'the store {opened.uri} has no study "{study}". {suggest(study, studies)}')
+    return [studies[study]]
