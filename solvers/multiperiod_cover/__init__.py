@@ -1,0 +1,34 @@
+"""Bi-objective multi-period maximal hub covering (Khosravian, Shahandeh and Moslehi 2019)."""
+
+from hubsweep.solvers.multiperiod_cover.budget import budget_below, least_budget
+from hubsweep.solvers.multiperiod_cover.instance import NAME, Instance, Params
+from hubsweep.solvers.multiperiod_cover.options import BendersOptions, MilpOptions
+from hubsweep.solvers.multiperiod_cover.solution import MultiperiodDesign, check, pairs, panels
+from hubsweep.solvers.problem import FrontRules, Method, Problem
+
+__all__ = ["PROBLEM", "MultiperiodDesign"]
+
+PROBLEM = Problem(
+    name=NAME,
+    summary="Cover the most flow over several periods, against the cost of opening and closing hubs",
+    params=Params,
+    instance=Instance,
+    design=MultiperiodDesign,
+    check=check,
+    panels=panels,
+    pairs=pairs,
+    maximise=True,
+    front=FrontRules(least_budget, budget_below),
+    example={"n": 4, "p": 2, "periods": 2, "alpha": 0.6, "beta": 1500.0},
+    methods=(
+        Method("milp", f"{__name__}.milp:solve", "exact", "the published model", MilpOptions),
+        Method("lp", f"{__name__}.milp:relax", "relaxation", "its linear relaxation", MilpOptions),
+        Method(
+            "benders",
+            f"{__name__}.benders:solve",
+            "exact",
+            "the paper's Benders decomposition, classical or improved",
+            BendersOptions,
+        ),
+    ),
+)
