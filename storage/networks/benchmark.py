@@ -1,15 +1,13 @@
 """The AP and CAB data sets, in the data folder."""
 
 import os
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from hubsweep.solvers.arrays import Floats
 from hubsweep.solvers.errors import InputError
 from hubsweep.solvers.network import Network
-from hubsweep.storage.networks.benchmark_formats import numbers_in, parse_ap, parse_cab
+from hubsweep.storage.networks.benchmark_formats import parse_ap, parse_cab, with_variant
+from hubsweep.storage.networks.notes import Notes
+from hubsweep.storage.networks.spec import NetworkSpec
 from hubsweep.storage.text import read_text
 
 
@@ -22,30 +20,17 @@ def data_folder() -> Path:
     return user_cache_path("hubsweep", appauthor=False) / "data"
 
 
-def ap_network(n: int, variant: str | None) -> Network:
+def ap_network(n: int, variant: str | None, notes: Notes) -> Network:
     path = _data_file("ap", "APdata200" if n == 200 else f"{n}.3")
-    network = parse_ap(read_text(path), str(path))
+    network = parse_ap(read_text(path), str(path), notes)
     if network.n != n:
         raise InputError(f"{path}: it has {network.n} nodes, not {n}. Run `hubsweep data fetch` to mend it.")
-    if variant is None:
-        return network
-    fixed_cost, capacity = _per_node(f"Fcost{variant[0]}.{n}", n), _per_node(f"Cap{variant[1]}.{n}", n)
-    return replace(network, fixed_cost=fixed_cost, capacity=capacity)
+    return with_variant(network, variant, lambda name: _data_file("ap", name)) if variant else network
 
 
-def cab_network() -> Network:
+def cab_network(notes: Notes) -> Network:
     path = _data_file("cab", "cab25.txt")
-    return parse_cab(read_text(path), str(path))
-
-
-def _per_node(name: str, n: int) -> Floats:
-    path = _data_file("ap", name)
-    values = numbers_in(read_text(path), str(path))
-    if len(values) != n or np.any(values < 0):
-        raise InputError(
-            f"{path}: it should hold {n} numbers, none negative. Run `hubsweep data fetch` to mend it."
-        )
-    return values
+    return parse_cab(read_text(path), str(path), NetworkSpec(network="cab"), notes)
 
 
 def _data_file(data_set: str, name: str) -> Path:

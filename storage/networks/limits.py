@@ -5,6 +5,8 @@ from hubsweep.solvers.errors import InputError
 MAX_NODES = 5_000
 MAX_PERIODS = 1_000
 MAX_FLOWS = 100_000_000  # periods × nodes × nodes
+MAX_CELLS = 100_000_000  # in one table
+MAX_SHEET_AREA = 30_000_000  # rows × columns, up to the farthest cell of a sheet
 MAX_WORKBOOK_BYTES = 500_000_000  # unpacked
 
 

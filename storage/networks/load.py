@@ -1,22 +1,35 @@
 """From a `NetworkSpec` to a `Network`."""
 
+import difflib
+import logging
+import os
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from hubsweep.solvers.errors import InputError
+from hubsweep.solvers.errors import InputError, suggest
 from hubsweep.solvers.network import Network
 from hubsweep.storage.networks.benchmark import ap_network, cab_network
 from hubsweep.storage.networks.generated import CITIES, RANDOM_NODES, demo_network, random_network
-from hubsweep.storage.networks.spec import NetworkSpec
+from hubsweep.storage.networks.notes import Notes
+from hubsweep.storage.networks.own import read_path
+from hubsweep.storage.networks.spec import BUILT_IN, NetworkSpec
 
 SYMMETRIZERS = {"mean": lambda there, back: (there + back) / 2, "min": np.minimum, "max": np.maximum}
 
 
 def load_network(spec: NetworkSpec, base: Path = Path(".")) -> Network:
-    """The network that `spec` names. A relative path starts from `base`."""
-    network = _whole(spec, Path(base))
+    """The network that `spec` names. A relative path starts from `base`. Warnings are logged, once each."""
+    network, notes = load_with_notes(spec, base)
+    while notes.warnings_told < len(notes.warnings):
+        logging.getLogger("hubsweep").warning("%s", notes.warnings[notes.warnings_told])
+        notes.warnings_told += 1
+    return network
+
+
+def load_with_notes(spec: NetworkSpec, base: Path = Path(".")) -> tuple[Network, Notes]:
+    network, notes = _whole(spec, Path(base))
     if spec.n is not None and spec.n > network.n:
         raise InputError(f'n = {spec.n} is too many: network "{spec.network}" has {network.n} nodes.')
     network = _first_nodes(network, spec.n or network.n)
@@ -26,20 +39,36 @@ def load_network(spec: NetworkSpec, base: Path = Path(".")) -> Network:
         )
     if spec.rounding == "floor":
         network = replace(network, distance=np.floor(network.distance))
-    return network
+    return network, notes
 
 
-def _whole(spec: NetworkSpec, base: Path) -> Network:
+def _whole(spec: NetworkSpec, base: Path) -> tuple[Network, Notes]:
+    notes = Notes()
     match spec.network:
         case "demo":
-            return demo_network(spec.n or len(CITIES))
+            return demo_network(spec.n or len(CITIES)), notes
         case "random":
-            return random_network(spec.n or RANDOM_NODES, spec.network_seed or 0)
+            return random_network(spec.n or RANDOM_NODES, spec.network_seed or 0), notes
         case "ap" if spec.n is not None:
-            return ap_network(spec.n, spec.variant)
+            return ap_network(spec.n, spec.variant, notes), notes
         case "cab":
-            return cab_network()
-    raise InputError(f'no network named "{spec.network}".')
+            return cab_network(notes), notes
+    path = base / os.path.expanduser(spec.network)
+    if not os.path.exists(path):
+        raise InputError(
+            f'network "{spec.network}" is not built in, and there is no file or folder {os.path.abspath(path)}. '
+            + _closest(path)
+        )
+    return read_path(path, spec)
+
+
+def _closest(path: Path) -> str:
+    try:
+        beside = os.listdir(path.parent)
+    except (OSError, ValueError):
+        beside = []
+    close = difflib.get_close_matches(path.name, beside, n=1, cutoff=0.7)
+    return suggest(path.name, [*BUILT_IN, *close])
 
 
 def _first_nodes(network: Network, n: int) -> Network:

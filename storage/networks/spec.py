@@ -15,11 +15,11 @@ BUILT_IN = {
 }
 AP_SIZES = (5, 10, 20, 25, 40, 50, 100, 200)
 AP_SIZES_WITH_COSTS = AP_SIZES[1:]
-FILE_KEYS = ("encoding", "decimal", "duplicates", "half_flows")
+FILE_KEYS = ("encoding", "decimal", "duplicate_flows", "duplicate_distances", "half_flows")
 
 
 class NetworkSpec(Settings):
-    """Which network to load. The last four keys settle files that can be read in two ways."""
+    """Which network to load. The last five keys settle files that can be read in two ways."""
 
     network: str = Field("demo", min_length=1, description="demo, random, ap, cab, or a path")
     n: int | None = Field(
@@ -41,8 +41,11 @@ class NetworkSpec(Settings):
     decimal: Literal["point", "comma"] | None = Field(
         None, description="the decimal mark in files: 1,234 is 1234 with point and 1.234 with comma"
     )
-    duplicates: Literal["sum", "mean", "min", "max", "first", "last"] | None = Field(
-        None, description="what a pair that a file gives twice counts as"
+    duplicate_flows: Literal["sum", "mean", "min", "max", "first", "last"] | None = Field(
+        None, description="the flow of a pair that a file gives twice"
+    )
+    duplicate_distances: Literal["mean", "min", "max", "first", "last"] | None = Field(
+        None, description="the distance of a pair that a file gives twice"
     )
     half_flows: Literal["mirror", "zero"] | None = Field(
         None, description="what the empty half of a flow matrix holds: the same flows back, or none"
@@ -66,16 +69,20 @@ class NetworkSpec(Settings):
     def _known_encoding(cls, value: str | None) -> str | None:
         if value is not None:
             try:
-                b"name".decode(value)
+                "name".encode(value)
             except (LookupError, ValueError):
                 raise ValueError('it should name a code page, such as "cp1252" or "cp1250"') from None
         return value
 
     @model_validator(mode="after")
     def _keys_apply(self) -> Self:
-        owners = {"variant": "ap", "network_seed": "random"}
-        for key, owner in owners.items():
-            if getattr(self, key) is not None and self.network != owner:
+        # A path may hold an AP file, which shows only when it is read.
+        fits = {
+            "variant": self.network == "ap" or self.network not in BUILT_IN,
+            "network_seed": self.network == "random",
+        }
+        for key, owner in (("variant", "ap"), ("network_seed", "random")):
+            if getattr(self, key) is not None and not fits[key]:
                 raise ValueError(
                     f'"{key}" is a key of network "{owner}" only, not of "{self.network}". Remove it.'
                 )
@@ -87,6 +94,6 @@ class NetworkSpec(Settings):
         if self.network == "ap" and self.n not in AP_SIZES:
             given = "" if self.n is None else f", not {self.n}"
             raise ValueError(f'network "ap" needs n to be one of {", ".join(map(str, AP_SIZES))}{given}.')
-        if self.variant is not None and self.n not in AP_SIZES_WITH_COSTS:
+        if self.network == "ap" and self.variant is not None and self.n not in AP_SIZES_WITH_COSTS:
             raise ValueError(f'"ap" has no fixed costs or capacities for n = {self.n}. Remove "variant".')
         return self
