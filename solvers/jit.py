@@ -25,6 +25,11 @@ def summing_kernel(function: F) -> F:
     return _compiled(function, fastmath={"reassoc", "nsz", "contract"})
 
 
+def inner_kernel(function: F) -> F:
+    """A kernel that creates no array and that only kernels call, never Python. It compiles twice as fast."""
+    return _compiled(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
+
+
 def _compiled(function: F, **options: object) -> F:
     try:
         return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
