@@ -1,0 +1,43 @@
+"""Capacitated multiple allocation hub location (Almeida, Senne and Yanasse 2013)."""
+
+from hubsweep.solvers.capacitated_multiple.instance import NAME, Instance, Params
+from hubsweep.solvers.capacitated_multiple.options import (
+    HillClimbOptions,
+    LocalBranchingOptions,
+    LpOptions,
+    MilpOptions,
+)
+from hubsweep.solvers.capacitated_multiple.solution import CapacitatedDesign, Detour, check, pairs, panels
+from hubsweep.solvers.problem import Method, Problem
+
+__all__ = ["PROBLEM", "CapacitatedDesign", "Detour"]
+
+PROBLEM = Problem(
+    name=NAME,
+    summary="Least routing and fixed cost; flows may be split, and a hub collects at most its capacity",
+    params=Params,
+    instance=Instance,
+    design=CapacitatedDesign,
+    check=check,
+    panels=panels,
+    pairs=pairs,
+    example={"n": 6},
+    methods=(
+        Method("milp", f"{__name__}.milp:solve", "exact", "the published model (1)–(6)", MilpOptions),
+        Method("lp", f"{__name__}.milp:relax", "relaxation", "its linear relaxation", LpOptions),
+        Method(
+            "hill-climb",
+            f"{__name__}.hill_climb:solve",
+            "heuristic",
+            "the paper's local search with four moves",
+            HillClimbOptions,
+        ),
+        Method(
+            "local-branching",
+            f"{__name__}.local_branching:solve",
+            "exact",
+            "local branching on the published model, started from LS2",
+            LocalBranchingOptions,
+        ),
+    ),
+)

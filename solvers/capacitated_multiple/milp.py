@@ -1,0 +1,123 @@
+"""The model of Almeida, Senne and Yanasse (2013), which they take from Ebery et al. (2000).
+
+`H[k]` opens hub k. `Y[i, k, l]` is the flow from i with first hub k and last hub l, and `x[i, l, j]` the
+flow from i that l delivers to j.
+
+    min  Σ (collect·d_ik + alpha·d_kl) Y[i,k,l] + Σ distribute·d_lj x[i,l,j] + Σ f_k H[k]    (1)
+         Σ_l x[i,l,j] = w_ij                                                                 (2)
+         Σ_i Σ_l Y[i,k,l] ≤ Q_k H[k]                                                         (3)
+         Σ_i Σ_k Y[i,k,l] ≤ H[l] Σ_i Σ_j w_ij                                                (4)
+         Σ_k Y[i,k,l] = Σ_j x[i,l,j]                                                         (5)
+         x, Y ≥ 0, H binary                                                                  (6)
+
+The paper sums the right side of (5) over i. Every unit takes exactly one `Y` and one `x`, so it cannot
+save by way of a third hub, and the model needs neither symmetry nor the triangle inequality.
+"""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from hubsweep.solvers.capacitated_multiple import hill_climb
+from hubsweep.solvers.capacitated_multiple.instance import NAME, Instance
+from hubsweep.solvers.capacitated_multiple.options import LS1, HillClimbOptions, LpOptions, MilpOptions
+from hubsweep.solvers.capacitated_multiple.solution import CapacitatedDesign
+from hubsweep.solvers.capacitated_multiple.transport import best_design
+from hubsweep.solvers.mip.driver import require_room, solve_lp, solve_milp
+from hubsweep.solvers.result import Result
+from hubsweep.solvers.run import Run
+
+UNLIMITED = 100
+"""Capacities are cut off at this multiple of the total flow. A larger one changes no design, but would let
+flow through a hub whose `H` the solver takes for 0."""
+
+
+def solve(instance: Instance, options: MilpOptions, run: Run) -> Result:
+    if instance.shortage:
+        return Result(infeasible=True, message=instance.shortage)
+    start = climb(instance, LS1, run) if options.start == "hill-climb" else None
+    model = build(instance, run)
+    if start is not None:
+        start_from(model, start)
+    return solve_milp(
+        model, run, partial(decode, instance, model), solver=options.solver, warm_start=start is not None
+    )
+
+
+def relax(instance: Instance, options: LpOptions, run: Run) -> Result:
+    if instance.shortage:
+        return Result(infeasible=True, message=instance.shortage)
+    return solve_lp(build(instance, run), run, solver=options.solver)
+
+
+def climb(instance: Instance, iterations: int, run: Run) -> CapacitatedDesign:
+    """The hill climb's design for a feasible instance, reported to `run`."""
+    design = hill_climb.solve(instance, HillClimbOptions(iterations=iterations), run).design
+    assert isinstance(design, CapacitatedDesign)
+    run.report(design)
+    return design
+
+
+def start_from(model: Any, design: CapacitatedDesign) -> None:
+    """Set the hubs of a warm start. The solver completes the flows."""
+    for k in model.nodes:
+        model.H[k].value = int(k in design.hubs)
+
+
+def decode(instance: Instance, model: Any) -> CapacitatedDesign:
+    """The model's hubs, routed anew: the solver's own flows meet the capacities only to its tolerance."""
+    hubs = [k for k in model.nodes if model.H[k].value > 0.5]
+    return best_design(instance.legs, np.array(hubs, dtype=np.int64))
+
+
+def build(instance: Instance, run: Run) -> Any:
+    n, flow = instance.network.n, instance.network.flow
+    require_room(run, variables=2 * n**3 + n, constraints=2 * n**2 + 2 * n, nonzeros=5 * n**3)
+    # Flows are counted in a power of two near their mean, which suits the solver's absolute tolerances.
+    unit = 2.0 ** round(math.log2(flow.mean())) if flow.any() else 1.0
+    capacity = np.minimum(instance.network.require("capacity", NAME), UNLIMITED * flow.sum())
+
+    model = pyo.ConcreteModel()
+    model.nodes = nodes = pyo.RangeSet(0, n - 1)
+    model.H = pyo.Var(nodes, domain=pyo.Binary)
+    model.Y = pyo.Var(nodes, nodes, nodes, domain=pyo.NonNegativeReals)
+    model.x = pyo.Var(nodes, nodes, nodes, domain=pyo.NonNegativeReals)
+    model.w, model.Q, model.total = (flow / unit).tolist(), (capacity / unit).tolist(), flow.sum() / unit
+    model.cost = pyo.Objective(expr=_cost_1(model, instance, unit))
+    model.demand = pyo.Constraint(nodes, nodes, rule=_demand_2)
+    model.capacity = pyo.Constraint(nodes, rule=_capacity_3)
+    model.last_is_hub = pyo.Constraint(nodes, rule=_last_is_hub_4)
+    model.balance = pyo.Constraint(nodes, nodes, rule=_balance_5)
+    return model
+
+
+def _cost_1(model: Any, instance: Instance, unit: float) -> Any:
+    legs = instance.legs
+    collect, transfer, deliver = ((unit * leg).tolist() for leg in legs[:3])
+    return (
+        pyo.quicksum((collect[i][k] + transfer[k][l]) * Y for (i, k, l), Y in model.Y.items())
+        + pyo.quicksum(deliver[l][j] * x for (_, l, j), x in model.x.items())
+        + pyo.quicksum(float(legs.fixed_cost[k]) * H for k, H in model.H.items())
+    )
+
+
+def _demand_2(model: Any, i: int, j: int) -> Any:
+    return pyo.quicksum(model.x[i, l, j] for l in model.nodes) == model.w[i][j]
+
+
+def _capacity_3(model: Any, k: int) -> Any:
+    collected = pyo.quicksum(model.Y[i, k, l] for i in model.nodes for l in model.nodes)
+    return collected <= model.Q[k] * model.H[k]
+
+
+def _last_is_hub_4(model: Any, l: int) -> Any:
+    received = pyo.quicksum(model.Y[i, k, l] for i in model.nodes for k in model.nodes)
+    return received <= float(model.total) * model.H[l]
+
+
+def _balance_5(model: Any, i: int, l: int) -> Any:
+    received = pyo.quicksum(model.Y[i, k, l] for k in model.nodes)
+    return received == pyo.quicksum(model.x[i, l, j] for j in model.nodes)
