@@ -23,6 +23,7 @@ PROBLEM = Problem(
     pairs=pairs,
     example={"n": 6},
     methods=(
+        Method("exact", f"{__name__}.exact:solve", "exact", "branch and cut on the hub set"),
         Method("milp", f"{__name__}.milp:solve", "exact", "the published model (1)–(6)", MilpOptions),
         Method("lp", f"{__name__}.milp:relax", "relaxation", "its linear relaxation", LpOptions),
         Method(

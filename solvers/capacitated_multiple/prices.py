@@ -5,7 +5,7 @@ With the hubs fixed, a unit from i to j that enters at the h-th hub costs `head[
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.arrays import Bools, Floats, Ints
 from hubsweep.solvers.capacitated_multiple.instance import Legs
 from hubsweep.solvers.jit import kernel, summing_kernel
 
@@ -52,3 +52,48 @@ def priced_cost(flow: Floats, head: Floats, tail: Floats, price: Floats, load: F
                 collected += flow[i, j] * (entry[j] == h)
             load[h] += collected
     return total
+
+
+@kernel
+def price_bound(legs: Legs, hubs: Ints, price: Floats, cutoff: float, steps: int) -> float:
+    """A lower bound on the cost of `hubs`, raised towards `cutoff` by subgradient steps on `price`.
+
+    Any prices ≥ 0 give a bound: a design within the capacities pays no more in prices than is refunded.
+    """
+    p = len(hubs)
+    head, tail = entry_costs(legs, hubs)
+    trial, excess = price.copy(), np.zeros(p)
+    best, stride = -np.inf, 1.5
+    for _ in range(steps):
+        bound, norm = priced_cost(legs.flow, head, tail, trial, excess), 0.0
+        for h in range(p):
+            bound += legs.fixed_cost[hubs[h]] - trial[h] * legs.capacity[hubs[h]]
+            excess[h] -= legs.capacity[hubs[h]]
+            norm += excess[h] ** 2 if excess[h] > 0 or trial[h] > 0 else 0.0
+        if bound > best:
+            best = bound
+            for h in range(p):
+                price[h] = trial[h]
+        else:
+            stride /= 2
+        # A slope that is only rounding would send the prices so high that the bound is all rounding too.
+        if best >= cutoff or norm <= (1e-5 * legs.needed) ** 2:
+            break
+        for h in range(p):
+            trial[h] = max(0.0, trial[h] + stride * (1.001 * cutoff - bound) * excess[h] / norm)
+    return best
+
+
+@kernel
+def price_bounds(legs: Legs, sets: Bools, hint: Floats, cutoff: float, steps: int) -> Floats:
+    """`price_bound` for each row of `sets`, starting from the nodes' prices in `hint`."""
+    bounds = np.zeros(len(sets))
+    hubs, price = np.zeros(len(hint), dtype=np.int64), np.zeros(len(hint))
+    for row in range(len(sets)):
+        p = 0
+        for k in range(len(hint)):
+            if sets[row, k]:
+                hubs[p], price[p] = k, hint[k]
+                p += 1
+        bounds[row] = price_bound(legs, hubs[:p], price[:p], cutoff, steps)
+    return bounds
