@@ -18,6 +18,7 @@ PROBLEM = Problem(
     panels=panels,
     pairs=pairs,
     methods=(
+        Method("exact", f"{__name__}.exact:solve", "exact", "branch and bound on hub sets, then on links"),
         Method("milp", f"{__name__}.milp:solve", "exact", "the published model, P-S or P-M", MilpOptions),
         Method("lp", f"{__name__}.milp:relax", "relaxation", "its linear relaxation", MilpOptions),
         Method("heur1", f"{__name__}.heur1:solve", "heuristic", "grows from the two nodes farthest apart"),

@@ -1,7 +1,8 @@
 """The parameters of hub covering over an incomplete hub network."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 from pydantic import Field
@@ -51,6 +52,10 @@ class Instance:
     def link_length(self) -> Floats:
         """What a hub link between each two nodes would add to a trip."""
         return self.params.alpha * self.network.distance
+
+    def most_links(self, hubs: int, cost_below: float) -> int:
+        """The most links that `hubs` hubs can have at a cost strictly below `cost_below`; -1 if none."""
+        return bisect_left(range(hubs * (hubs - 1) // 2 + 1), cost_below, key=partial(self.cost, hubs)) - 1
 
     def cost(self, hubs: int, links: int) -> float:
         return self.params.hub_cost * hubs + self.params.hub_link_cost * links
