@@ -12,6 +12,7 @@ from hubsweep.storage.store.store import Store
 
 _BATCH_ROWS = 16_384
 _EXPLAIN = re.compile(r"\s*EXPLAIN(\s+ANALY[SZ]E)?\s", re.IGNORECASE)
+_COPY = re.compile(r"COPY\b", re.IGNORECASE)
 
 
 @contextmanager
@@ -27,7 +28,7 @@ def select(store: Store, sql: str) -> Iterator[tuple[pa.Schema, Iterator[pa.Reco
             )
         with _explained(views):
             _require_reading(connection, sql)
-            reader: pa.RecordBatchReader = connection.execute(sql).to_arrow_reader(_BATCH_ROWS)
+            reader: pa.RecordBatchReader = connection.sql(sql).to_arrow_reader(_BATCH_ROWS)
         yield reader.schema, _batches(reader, views)
 
 
@@ -41,12 +42,18 @@ def _require_reading(connection: duckdb.DuckDBPyConnection, sql: str) -> None:
     kinds = [part.type.name for part in connection.extract_statements(sql[explain.end() if explain else 0 :])]
     if not kinds:
         raise InputError('the query is empty. Try "SELECT * FROM runs LIMIT 5".')
-    # DuckDB turns a PIVOT into CREATE and SELECT. What is created lives in memory, for this query alone.
-    if kinds[-1] != "SELECT" or set(kinds[:-1]) - {"CREATE"}:
+    # DuckDB takes a PIVOT for several statements. The type that it creates lives in this query's memory.
+    if kinds not in (["SELECT"], ["MULTI"], ["CREATE", "SELECT"]) or _has_copy(sql):
         raise InputError(
             "a query can only read, and is one SELECT. To keep its answer, redirect the output: "
             "`hubsweep query SQL --format parquet > FILE`."
         )
+
+
+def _has_copy(sql: str) -> bool:
+    """COPY can stand inside a SELECT's WITH clause, and could write over the files that may be read."""
+    text = re.sub(r"[^\x00-\x7f]", " ", sql)  # the parser knows Unicode's spaces, but not the tokenizer
+    return any(_COPY.match(text, start) for start, _ in duckdb.tokenize(text))
 
 
 @contextmanager

@@ -1,0 +1,69 @@
+"""A store on moto's S3 server."""
+
+import subprocess
+import sys
+
+import pytest
+
+from hubsweep.storage.store import Store, StoreError, lease
+from hubsweep.storage.store.location import open_files
+from hubsweep.storage.store.s3 import S3Files
+from tests.operations.services import free_port, listening, running, wait_for
+from tests.store.rows import ids, rows, stored
+from tests.store.test_faults import race
+
+pytestmark = pytest.mark.slow
+
+SECRET = "dummy-secret-0451"
+
+
+@pytest.fixture
+def uri(tmp_path, monkeypatch):
+    port = free_port()
+    monkeypatch.setenv("AWS_EC2_METADATA_DISABLED", "true")
+    with running([sys.executable, "-m", "moto.server", "-H", "127.0.0.1", "-p", port], tmp_path / "moto.log"):
+        wait_for(lambda: listening(port))
+        options = (
+            f"endpoint_override=127.0.0.1:{port}&scheme=http&region=us-east-1&allow_bucket_creation=true"
+        )
+        yield f"s3://dummy:{SECRET}@bucket/results?{options}"
+
+
+def test_two_writers_and_a_reader(uri):
+    race(uri, "journal", 12)
+
+
+def test_a_compaction_that_is_cut_off_is_finished_by_the_next_writer(uri, monkeypatch):
+    store = Store(uri, create=True)
+    for number in range(3):
+        store.commit(rows([number]))
+
+    def unreachable(files, path):
+        raise ConnectionError("the server is gone")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(S3Files, "delete", unreachable)
+        with pytest.raises(StoreError, match="the server is gone"):
+            store.compact()
+    assert len(open_files(uri).sizes("runs")) == 4
+    assert stored(store) == ids(range(3))
+    assert store.repair() == []
+    assert len(open_files(uri).sizes("runs")) == 1
+    assert stored(store) == ids(range(3))
+
+
+def test_the_lock_of_a_killed_writer_is_taken_over(uri, monkeypatch):
+    store = Store(uri, create=True)
+    code = (
+        "import os, sys; from hubsweep.storage.store.location import open_files\n"
+        "with open_files(sys.argv[1]).lock(): os.kill(os.getpid(), 9)"
+    )
+    assert subprocess.run([sys.executable, "-c", code, uri], timeout=120).returncode == -9
+    files = open_files(uri)
+    assert len(files.sizes(".hubsweep/locks")) == 1
+    assert store.commit(rows([1])) == 1
+
+    files.system.open_output_stream("bucket/results/.hubsweep/locks/elsewhere-1-a").close()
+    monkeypatch.setattr(lease, "EXPIRY_SECONDS", 6)
+    assert store.commit(rows([2])) == 1
+    assert files.sizes(".hubsweep/locks") == {}
