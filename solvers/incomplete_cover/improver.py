@@ -18,8 +18,8 @@ from hubsweep.solvers.incomplete_cover.link_search import BANNED, KEPT, OPEN
 from hubsweep.solvers.incomplete_cover.trial import Trial
 from hubsweep.solvers.incomplete_cover.watchlist import Watchlist
 
-LARGEST_HOLE = 5
-STEP_WORK = 300
+LARGEST_HOLE = 4
+STEP_WORK = 50
 """A step gives up after this many nodes."""
 
 STEP_OVERHEAD = SLICE // 20
