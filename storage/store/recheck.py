@@ -1,6 +1,5 @@
 """Check stored rows again, with nothing but the store and each problem's checker."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,7 +9,7 @@ from hubsweep.solvers.design import Score
 from hubsweep.solvers.errors import InvalidDesign
 from hubsweep.solvers.registry import get_problem
 from hubsweep.solvers.verdict import CLAIM_TOLERANCE, OPTIMALITY_GAP, close
-from hubsweep.storage.networks import NetworkSpec
+from hubsweep.storage.rebuild import rebuild_instance
 from hubsweep.storage.store.store import Store
 
 _DESIGNS = """
@@ -60,10 +59,7 @@ class _Checker:
         self.score = lru_cache(4096)(self._score)
 
     def _instance(self, name: str, network_id: str, params: str) -> Any:
-        problem = get_problem(name)
-        foreign = NetworkSpec.model_fields.keys() - problem.params.model_fields.keys()
-        own = {key: value for key, value in json.loads(params).items() if key not in foreign}
-        return problem.instance(self.network(network_id), problem.params.parse(own, name))
+        return rebuild_instance(get_problem(name), self.network(network_id), params)
 
     def _score(self, name: str, network_id: str, params: str, solution: str) -> Score:
         problem = get_problem(name)
