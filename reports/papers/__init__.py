@@ -1,0 +1,1 @@
+"""The tables of the five papers: their layouts, their formulas, and our figures in their places."""

@@ -1,0 +1,129 @@
+"""How a paper's tables are described. The report and the `replication` table both follow from it."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from hubsweep.reports.tables.configurations import Configuration
+from hubsweep.solvers.registry import get_problem
+
+Printed = Mapping[str, Any]
+"""A row of a published CSV file."""
+
+_ANY_VALUE = ("solver", "memory_limit", "time_limit")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The runs of one configuration on one instance, averaged; or the instance's best design."""
+
+    objective: float | None = None
+    proved: bool = False
+    hubs: float | None = None
+    hub_links: float | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+    relaxed: float | None = None
+    seconds: float | None = None
+    nodes: float | None = None
+    cut_short: bool = False
+    without_design: int = 0
+
+
+@dataclass(frozen=True)
+class Results:
+    """What a study found for one instance."""
+
+    instance_id: str
+    best: Outcome
+    outcomes: list[tuple[Configuration, Outcome]]
+
+
+@dataclass(frozen=True)
+class Case:
+    """One of a paper's instances. `related` has the results of the paper's `related` variations of it."""
+
+    printed: Printed
+    name: str
+    results: Results
+    related: Mapping[str, Results]
+
+    @property
+    def best(self) -> Outcome:
+        return self.results.best
+
+
+Source = Callable[[Case], Outcome | None]
+Judge = Callable[[Case, Outcome, float, float], tuple[str, str | None]]
+"""From the case, the runs behind our figure, the published figure and ours to a verdict and its reason."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """`source` picks the runs, and `value` makes the figure. `figure` is the published file's column."""
+
+    group: str
+    heading: str
+    source: Source
+    value: Callable[[Case, Outcome], float | None]
+    digits: int
+    figure: str | None = None
+    judge: Judge | None = None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`lead` maps the headings of the columns that name a row to published columns, or to "name"."""
+
+    slug: str
+    title: str
+    note: str
+    lead: Mapping[str, str]
+    columns: tuple[Column, ...]
+    rows: Callable[[Printed], bool] = lambda printed: True
+    average: bool = False
+
+
+@dataclass(frozen=True)
+class Paper:
+    """`keys` gives the study keys of a published row. Keys in `free` may have any value.
+
+    `fronts` picks the rows whose Pareto fronts the paper prints.
+    """
+
+    problem: str
+    rows: Callable[[], list[Printed]]
+    keys: Callable[[Printed], dict[str, Any]]
+    name: Callable[[Printed], str]
+    layouts: tuple[Layout, ...]
+    free: tuple[str, ...] = ()
+    related: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    fronts: Callable[[Printed], bool] = lambda printed: False
+
+
+def best(case: Case) -> Outcome:
+    return case.best
+
+
+def runs_of(method: str, **options: object) -> Source:
+    """The newest runs of a method with these options, and its defaults for the others."""
+
+    def source(case: Case) -> Outcome | None:
+        found = [pair for pair in case.results.outcomes if _is(pair[0], method, options)]
+        return max(found, key=lambda pair: pair[0].newest)[1] if found else None
+
+    return source
+
+
+def _is(entry: Configuration, method: str, wanted: Mapping[str, object]) -> bool:
+    if entry.method != method:
+        return False
+    given = json.loads(entry.options)
+    # A limit that is another method's time makes another experiment; a limit in seconds does not.
+    borrowed = given.get("time_limit") if isinstance(given.get("time_limit"), str) else None
+    fields = get_problem(entry.problem).method(method).options.model_fields
+    return borrowed == wanted.get("time_limit") and all(
+        given.get(key, option.default) == wanted.get(key, option.default)
+        for key, option in fields.items()
+        if key not in _ANY_VALUE
+    )

@@ -1,0 +1,112 @@
+"""Find a paper's instances among those of a study: the same network and the same parameters."""
+
+import json
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from hubsweep.reports.papers import almeida, kalaycilar, karimi, khosravian, setak
+from hubsweep.reports.papers.layout import Case, Column, Layout, Outcome, Paper, Results
+from hubsweep.reports.tables.workspace import Workspace
+from hubsweep.solvers.registry import get_problem
+
+PAPERS = (almeida.PAPER, karimi.PAPER, setak.PAPER, kalaycilar.PAPER, khosravian.PAPER)
+
+_CANDIDATES = """
+SELECT instance, network, n, variant, params FROM instance_keys
+WHERE problem = ? AND network IN ('ap', 'cab') AND NOT front_step AND n IN (SELECT unnest(?::INTEGER[]))
+ORDER BY params DESC
+"""
+_BEST = """
+SELECT instance, i.instance_id, signed(best, i.maximise) AS objective, proved,
+       len(best_hubs) AS hubs, best_hub_links AS hub_links, r.details
+FROM study_instances i LEFT JOIN (SELECT run_id, details FROM runs) r ON r.run_id = best_run_id
+WHERE instance IN (SELECT unnest(?::BIGINT[]))
+"""
+_OUTCOMES = """
+SELECT instance, config, avg(signed(value, maximise)) AS objective, bool_and(status = 'optimal') AS proved,
+       avg(len(hubs)) AS hubs, avg(hub_links) AS hub_links,
+       avg(signed(relaxed, maximise)) AS relaxed,
+       avg(charged) AS seconds, avg(nodes) AS nodes, bool_or(timed_out OR failed) AS cut_short,
+       count(*) FILTER (NOT has_design) AS without_design
+FROM answers JOIN instance_keys USING (instance)
+WHERE front_id IS NULL AND instance IN (SELECT unnest(?::BIGINT[]))
+GROUP BY instance, config
+"""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A place in a paper's table. `outcome` is None if the study has no run for it."""
+
+    column: Column
+    outcome: Outcome | None
+    ours: float | None
+    published: float | None
+
+
+@dataclass(frozen=True)
+class PaperResults:
+    paper: Paper
+    cases: list[Case]
+
+    def rows(self, layout: Layout) -> Iterator[tuple[Case, list[Entry]]]:
+        for case in self.cases:
+            if layout.rows(case.printed):
+                yield case, [_entry(case, column) for column in layout.columns]
+
+
+def match_papers(work: Workspace) -> list[PaperResults]:
+    matched = (PaperResults(paper, _cases(work, paper)) for paper in PAPERS if work.of_problem(paper.problem))
+    return [results for results in matched if results.cases]
+
+
+def _cases(work: Workspace, paper: Paper) -> list[Case]:
+    printed = paper.rows()
+    candidates = work.rows(_CANDIDATES, paper.problem, sorted({row["n"] for row in printed}))
+    if not candidates:
+        return []
+    fields = get_problem(paper.problem).params.model_fields
+    defaults = {key: None if field.is_required() else field.default for key, field in fields.items()}
+    # A paper that names no variant uses neither AP's fixed costs nor its capacities.
+    defaults |= dict.fromkeys(["network", "n", "rounding", *({"variant"} & printed[0].keys())])
+
+    def identity(keys: Mapping[str, Any]) -> Hashable:
+        given = {**defaults, **keys, "rounding": keys.get("rounding") or "none"}
+        return tuple(_hashable(given[key]) for key in defaults if key not in paper.free)
+
+    known = {identity({**json.loads(row.pop("params")), **row}): row["instance"] for row in candidates}
+    variations = {"": {}, **paper.related}
+    wanted = [
+        {name: known.get(identity({**paper.keys(row), **change})) for name, change in variations.items()}
+        for row in printed
+    ]
+    results = _results(work, [number for numbers in wanted for number in numbers.values() if number])
+    cases = []
+    for row, numbers in zip(printed, wanted, strict=True):
+        found = {name: results[number] for name, number in numbers.items() if number}
+        if "" in found:
+            cases.append(Case(row, paper.name(row), found.pop(""), found))
+    return cases
+
+
+def _hashable(value: object) -> Hashable:
+    return json.dumps(value) if isinstance(value, list | dict) else value
+
+
+def _results(work: Workspace, instances: list[int]) -> dict[int, Results]:
+    results = {}
+    for row in work.rows(_BEST, instances):
+        instance, instance_id, details = row.pop("instance"), row.pop("instance_id"), row.pop("details")
+        results[instance] = Results(instance_id, Outcome(**row, details=json.loads(details or "{}")), [])
+    configurations = {entry.config: entry for entry in work.configurations}
+    for row in work.rows(_OUTCOMES, instances):
+        instance, config = row.pop("instance"), row.pop("config")
+        results[instance].outcomes.append((configurations[config], Outcome(**row)))
+    return results
+
+
+def _entry(case: Case, column: Column) -> Entry:
+    outcome = column.source(case)
+    ours = None if outcome is None else column.value(case, outcome)
+    return Entry(column, outcome, ours, case.printed.get(column.figure or ""))

@@ -1,0 +1,57 @@
+"""Drawings of a few of a problem's best designs."""
+
+import logging
+from collections.abc import Iterator
+
+from hubsweep.reports.document import Picture
+from hubsweep.reports.figures.design import design_figure
+from hubsweep.reports.formats import instance_name, number
+from hubsweep.reports.sections.scope import Scope
+from hubsweep.reports.tables.workspace import Row
+from hubsweep.solvers.errors import InputError, InvalidDesign
+from hubsweep.solvers.registry import get_problem
+from hubsweep.storage.rebuild import rebuild_instance
+
+# Of the largest network that still makes a clear drawing: one design for each number of hubs.
+_CHOICE = """
+SELECT best_run_id, network_id, params, signed(best, maximise) AS objective, best_second, proved
+FROM study_instances
+WHERE problem = ? AND best IS NOT NULL AND NOT front_step
+QUALIFY rank() OVER (ORDER BY n > 60, abs(n - 60)) = 1
+    AND row_number() OVER (PARTITION BY n, len(best_hubs) ORDER BY NOT proved, params) = 1
+ORDER BY len(best_hubs)
+"""
+_SOLUTIONS = "SELECT run_id, solution FROM runs WHERE run_id IN (SELECT unnest(?::VARCHAR[]))"
+_MAX_PERIODS = 6
+
+log = logging.getLogger(__name__)
+
+
+def blocks(scope: Scope) -> Iterator[Picture]:
+    """The designs with the fewest and the most hubs; in a study of several problems, only the latter."""
+    found = scope.rows(_CHOICE)
+    alone = len(scope.names) == len(scope.analysis.work.configurations)
+    chosen = [found[0], found[-1]] if alone and len(found) > 1 else found[-1:]
+    stored = scope.analysis.work.rows(_SOLUTIONS, [row["best_run_id"] for row in chosen])
+    solutions = {row["run_id"]: row["solution"] for row in stored}
+    for index, row in enumerate(chosen, 1):
+        try:
+            yield _picture(scope, index, row, solutions[row["best_run_id"]])
+        except (InputError, InvalidDesign) as error:
+            log.warning("The report lacks the drawing of run %s: %s", row["best_run_id"], error)
+
+
+def _picture(scope: Scope, index: int, row: Row, solution: str | None) -> Picture:
+    problem = get_problem(scope.problem)
+    network = scope.analysis.store.get_network(row["network_id"])
+    instance = rebuild_instance(problem, network, row["params"])
+    panels = problem.panels(instance, problem.design.from_json(solution or "", network.names))
+    note = f"Objective {number(row['objective'])}"
+    note += "." if row["best_second"] is None else f", second objective {number(row['best_second'])}."
+    note += f" All keys: {instance_name(row['params'])}."
+    if network.coordinates is None:
+        note += " The network has no coordinates, so its nodes are laid out from their distances."
+    if len(panels) > _MAX_PERIODS:
+        note += f" These are the first {_MAX_PERIODS} of {len(panels)} periods."
+    title = f"{'Optimal' if row['proved'] else 'Best known'} design for {scope.name(row['params'])}"
+    return Picture(scope.slug(f"design-{index}"), title, note, design_figure(network, panels[:_MAX_PERIODS]))

@@ -1,0 +1,166 @@
+"""What a reader should know first: contradictions, failures, and then the results in a few sentences."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from hubsweep.grids.published import PAPERS
+from hubsweep.reports.analysis import Analysis
+from hubsweep.reports.document import MAX_ROWS, Field, Finding, Section, Table, alarming, tabulate
+from hubsweep.reports.formats import brief, counted, instance_name, number, p_value, percent, share, shorten
+from hubsweep.reports.papers.columns import BETTER, DIFFERS, MATCHES, NOT_COMPARABLE
+from hubsweep.reports.sections.scope import Scope
+from hubsweep.reports.tables.comparisons import CPU_WARNING
+from hubsweep.reports.tables.statistics import LEVEL
+from hubsweep.reports.tables.workspace import Row
+
+_FAILURES = """
+SELECT c.problem, configuration, status, count(*) AS runs, min(run_id) AS run_id,
+       arg_min(params, run_id) AS params, arg_min(cause, run_id) AS cause
+FROM (SELECT run_id, params, left(coalesce(error, message, ''), 300) AS cause FROM runs)
+JOIN (SELECT run_id, config, status FROM answers WHERE failed) USING (run_id)
+JOIN configs c USING (config)
+GROUP BY c.problem, configuration, status, regexp_replace(split_part(cause, chr(10), 1), '[0-9.]+', '', 'g')
+ORDER BY runs DESC, 1, 2, 5
+"""
+_PROOFS = """
+SELECT count(*) AS instances, count(*) FILTER (proved AND NOT infeasible) AS optimal,
+       count(*) FILTER (proved AND infeasible) AS infeasible,
+       count(*) FILTER (best IS NULL AND NOT proved) AS without_design
+FROM study_instances WHERE problem = ? AND NOT front_step
+"""
+_FRONTS = """
+SELECT count(*) AS walks, count(*) FILTER (complete) AS complete
+FROM front_runs JOIN configs USING (config) WHERE problem = ?
+"""
+_MAX_HEURISTICS = 3
+
+
+def findings_section(analysis: Analysis) -> Section:
+    findings = [Finding(f"Contradiction: {text}", "bad") for text in analysis.contradictions]
+    findings += _state(analysis)
+    for problem in dict.fromkeys(entry.problem for entry in analysis.work.configurations):
+        scope = Scope(analysis, problem)
+        sentences = [*_proofs(scope), *_speed(scope), *_heuristics(scope)]
+        findings.append(Finding(f"{problem}: {' '.join(sentences)}"))
+        findings += _replication(scope)
+    return Section("findings", "Findings", _failures(analysis), findings)
+
+
+def _state(analysis: Analysis) -> Iterator[Finding]:
+    summary = analysis.tables["summary"]
+    failed, timeouts = (sum(summary[column].to_pylist()) for column in ("failed", "timeouts"))
+    runs = counted(analysis.ended, "run")
+    if failed:
+        yield Finding(
+            f"{failed:,} of {runs} failed. They are listed below, and count at their time limit.", "bad"
+        )
+    if analysis.partial:
+        fronts = f", with {counted(analysis.open_fronts, 'front')} under way" if analysis.open_fronts else ""
+        yield Finding(
+            f"This report is partial: {analysis.ended:,} of {analysis.planned:,} planned runs have ended"
+            f"{fronts}. Run the study again to finish it.",
+            "note",
+        )
+    if analysis.ended and not failed and not analysis.contradictions:
+        limit = f" {timeouts:,} reached the time limit." if timeouts else ""
+        yield Finding(
+            f"{runs}: none failed, none contradicts another, and every design is checked.{limit}", "good"
+        )
+    if any(analysis.tables["comparisons"]["warning"].to_pylist()):
+        yield Finding(
+            f"Some {CPU_WARNING}, so speed-ups may measure the machines and not the methods.", "note"
+        )
+    versions = {(entry.problem, entry.method, entry.method_version) for entry in analysis.work.configurations}
+    for (problem, method), count in Counter(version[:2] for version in sorted(versions)).items():
+        if count > 1:
+            yield Finding(
+                f"{problem}: {method} ran in {count} versions, which are kept apart by an @ mark.", "note"
+            )
+
+
+def _proofs(scope: Scope) -> Iterator[str]:
+    [found], [fronts] = scope.rows(_PROOFS), scope.rows(_FRONTS)
+    words = {"infeasible": "proved infeasible", "without_design": "without a design"}
+    others = "".join(f", {found[key]:,} {word}" for key, word in words.items() if found[key])
+    yield f"{found['optimal']:,} of {counted(found['instances'], 'instance')} proved optimal{others}."
+    if fronts["walks"]:
+        yield f"{fronts['complete']:,} of {counted(fronts['walks'], 'front')} complete."
+
+
+def _speed(scope: Scope) -> Iterator[str]:
+    """Compare the two methods that prove most, each in its best configuration."""
+    provers: dict[str, str] = {}
+    for record in sorted(scope.records, key=lambda record: (record.entry.front, -record.solved.mean())):
+        if record.entry.kind == "exact":
+            provers.setdefault(record.entry.method, record.entry.configuration)
+    pair = set(list(provers.values())[:2])
+    for row in scope.table("comparisons").to_pylist():
+        if {row["configuration_a"], row["configuration_b"]} == pair:
+            yield _speed_sentence(row)
+
+
+def _speed_sentence(row: Row) -> str:
+    power, first, second = (1, "a", "b") if row["speedup"] >= 1 else (-1, "b", "a")
+    if row["time_p_holm"] is None:
+        evidence = "not enough data for a test"
+    else:
+        low, high = sorted(row[end] ** power for end in ("speedup_low", "speedup_high"))
+        significance = "significant" if row["time_p_holm"] < LEVEL else "not significant"
+        evidence = (
+            f"95% interval {brief(low)} to {brief(high)}; {significance}, p {p_value(row['time_p_holm'])}"
+        )
+    return (
+        f"On {counted(row['instances'], 'instance')}, {row[f'configuration_{first}']} is "
+        f"{brief(row['speedup'] ** power)} times as fast as {row[f'configuration_{second}']} ({evidence})."
+    )
+
+
+def _heuristics(scope: Scope) -> Iterator[str]:
+    rows = [row for row in scope.table("summary").to_pylist() if row["kind"] == "heuristic" and row["runs"]]
+    rows.sort(key=lambda row: -(row["hit_rate"] or 0))
+    for row in rows[:_MAX_HEURISTICS]:
+        lacking = f"; {row['without_design']:,} without a design" if row["without_design"] else ""
+        yield (
+            f"{row['configuration']} finds the best known design in {share(row['hit_rate'])} of its runs "
+            f"(mean gap {percent(row['mean_gap'])}{lacking})."
+        )
+
+
+def _replication(scope: Scope) -> Iterator[Finding]:
+    rows = scope.table("replication").to_pylist()
+    sentences = []
+    for what, wanted in (("optima", "optimum"), ("LP gaps", "lp_gap")):
+        verdicts = Counter(row["verdict"] for row in rows if row["figure"].startswith(wanted))
+        words = {
+            BETTER: "ours is better and checked in {}",
+            DIFFERS: "{} differ",
+            NOT_COMPARABLE: "{} not comparable",
+        }
+        others = "".join(f"; {word.format(verdicts[key])}" for key, word in words.items() if verdicts[key])
+        if verdicts:
+            sentences.append(f"{verdicts[MATCHES]} of {verdicts.total()} published {what} match{others}.")
+    if rows and all(row["verdict"] == NOT_COMPARABLE for row in rows) and not sentences:
+        sentences.append(f"no figure is comparable. {rows[0]['reason']}")
+    if sentences:
+        yield Finding(f"{PAPERS[scope.problem]}: {' '.join(sentences)}")
+
+
+def _failures(analysis: Analysis) -> list[Table]:
+    failures = analysis.work.table(_FAILURES)
+    rows = failures.slice(0, MAX_ROWS).to_pylist()
+    for row in rows:
+        row |= {
+            "instance": instance_name(row["params"]),
+            "cause": shorten(row["cause"].partition("\n")[0], 300),
+        }
+    fields = [
+        Field("Problem", "problem"),
+        Field("Method", "configuration"),
+        Field("Status", "status", tone=alarming),
+        Field("Runs", "runs", number),
+        Field("Cause", "cause", group="One of them"),
+        Field("Instance", "instance", group="One of them"),
+        Field("Run", "run_id", group="One of them"),
+    ]
+    note = "Runs with the same cause share a row. The column error of the table runs has each one's log."
+    return [Table("failures", "Failed runs", note, *tabulate(fields, rows), len(failures))] if rows else []

@@ -1,0 +1,1 @@
+"""The statistics tables. DuckDB reduces the runs; Python sees only what is left."""

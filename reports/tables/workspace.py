@@ -1,0 +1,64 @@
+"""The temporary tables that every statistic of one study is computed from."""
+
+import json
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any
+
+import duckdb
+import pyarrow as pa
+
+from hubsweep.reports.tables.configurations import Configuration, as_table, name_configurations
+from hubsweep.solvers.verdict import CLAIM_TOLERANCE, FAILED, OPTIMALITY_GAP
+from hubsweep.storage.networks import NetworkSpec
+
+Row = dict[str, Any]
+
+ROUNDING_NOISE = 1e-12
+"""Two designs whose objectives are this close, relatively, differ only by the order of a sum."""
+
+_CONSTANTS = {
+    "OPTIMALITY_GAP": repr(OPTIMALITY_GAP),
+    "CLAIM_TOLERANCE": repr(CLAIM_TOLERANCE),
+    "ROUNDING_NOISE": repr(ROUNDING_NOISE),
+    "FAILED": repr(FAILED),
+    "NOT_IN_FAMILY": json.dumps(dict.fromkeys([*NetworkSpec.model_fields, "epsilon"])),
+}
+
+
+@dataclass(frozen=True)
+class Workspace:
+    """A connection with the temporary tables of `sql/prepare.sql` and `sql/score.sql`."""
+
+    connection: duckdb.DuckDBPyConnection
+    configurations: list[Configuration]
+
+    def table(self, query: str, *parameters: object) -> pa.Table:
+        return self.connection.sql(query, params=parameters or None).to_arrow_table()
+
+    def rows(self, query: str, *parameters: object) -> list[Row]:
+        rows: list[Row] = self.table(query, *parameters).to_pylist()
+        return rows
+
+    def of_problem(self, problem: str) -> list[Configuration]:
+        return [entry for entry in self.configurations if entry.problem == problem]
+
+
+def sql(name: str) -> str:
+    """The text of `sql/NAME.sql`, with our own constants filled in. Users' text goes in as parameters."""
+    text = files(__package__).joinpath("sql", f"{name}.sql").read_text(encoding="utf-8")
+    for constant, value in _CONSTANTS.items():
+        text = text.replace(f"@{constant}", value)
+    return text
+
+
+def prepare(connection: duckdb.DuckDBPyConnection, study: str) -> Workspace:
+    connection.execute(
+        "CREATE TEMP TABLE planned AS SELECT DISTINCT run_id FROM study_runs WHERE study = ?", [study]
+    )
+    connection.execute(sql("prepare"))
+    found = Workspace(connection, []).rows("FROM config_keys")
+    configurations = name_configurations(found)
+    connection.register("configs", as_table(configurations))
+    connection.execute(sql("score"))
+    return Workspace(connection, configurations)
