@@ -1,0 +1,106 @@
+"""A design in words and tables, for a planner."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from hubsweep.cli.output import print_table
+
+if TYPE_CHECKING:
+    from hubsweep.solvers.design import Design, Panel, Score
+    from hubsweep.solvers.network import Network
+    from hubsweep.solvers.problem import Problem
+
+
+def print_design(problem: Problem, instance: Any, design: Design, pairs: bool = False) -> None:
+    """Print hubs, allocations and links for each period, then the costs and, if asked, each pair's route."""
+    from hubsweep.solvers.shared.capacity_use import hub_capacities
+
+    network, panels = instance.network, problem.panels(instance, design)
+    capacities = hub_capacities(problem, instance)
+    for t, panel in enumerate(panels):
+        when = f" in period {t + 1}" if len(panels) > 1 else ""
+        _print_hubs(network, panel, capacities, f"Hubs{when}")
+        if t > 0:
+            _print_changes(network, panels[t - 1], panel)
+        _print_links(network, panel, when)
+    _print_score(problem.check(instance, design))
+    if pairs:
+        rows = list(problem.pairs(instance, design)) if problem.pairs else []
+        if rows:
+            _table([_words(key) for key in rows[0]], [list(row.values()) for row in rows], "Pairs")
+        else:
+            print("\nThere are no routes of pairs to list.")
+
+
+def _print_hubs(network: Network, panel: Panel, capacities: Sequence[float] | None, title: str) -> None:
+    served = defaultdict(list)
+    for link in sorted(panel.links, key=lambda link: link.a):
+        if link.kind == "spoke":
+            served[link.b].append(network.names[link.a])
+    columns: dict[str, list[Any]] = {"hub": [network.names[hub] for hub in panel.hubs]}
+    if panel.loads:
+        columns["load"] = [panel.loads.get(hub, 0.0) for hub in panel.hubs]
+    if panel.loads and capacities is not None:
+        columns["capacity"] = [capacities[hub] for hub in panel.hubs]
+        columns["used"] = list(map(_share, columns["load"], columns["capacity"]))
+    columns["serves"] = [_joined(served[hub]) or "-" for hub in panel.hubs]
+    _table(list(columns), list(zip(*columns.values(), strict=True)), title)
+
+
+def _print_changes(network: Network, before: Panel, after: Panel) -> None:
+    for verb, now, then in (("Opened", after, before), ("Closed", before, after)):
+        if hubs := [network.names[hub] for hub in now.hubs if hub not in then.hubs]:
+            print(f"{verb}: {_joined(hubs)}")
+
+
+def _print_links(network: Network, panel: Panel, when: str) -> None:
+    for kind, title in (("hub", "Hub links"), ("direct", "Direct links")):
+        rows = [
+            (network.names[link.a], network.names[link.b], network.distance[link.a, link.b])
+            for link in panel.links
+            if link.kind == kind
+        ]
+        if rows:
+            _table(["between", "and", "distance"], rows, title + when)
+
+
+def _print_score(score: Score) -> None:
+    costs = {key: value for key, value in score.parts.items() if key.endswith("_cost")}
+    if costs:
+        total = sum(costs.values())
+        rows = [
+            (_words(key.removesuffix("_cost")), f"{value:,.2f}", _share(value, total))
+            for key, value in {**costs, "total": total}.items()
+        ]
+        _table(["part", "cost", "share"], rows, "Costs")
+    for key, value in score.parts.items():
+        if key not in costs:
+            print(f"{_words(key).capitalize()}: {f'{value:.1%}' if key.endswith('_share') else _cell(value)}")
+
+
+def _table(columns: list[str], rows: Sequence[Sequence[Any]], title: str) -> None:
+    print()
+    print_table(columns, [[_cell(value) for value in row] for row in rows], title)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, str):
+        return value
+    return f"{value:.3g}" if abs(value) < 1 else f"{value:,.2f}".removesuffix(".00")
+
+
+def _share(part: float, whole: float) -> str:
+    return f"{part / whole:.0%}" if whole else "-"
+
+
+def _joined(names: Sequence[str]) -> str:
+    return ("; " if any("," in name for name in names) else ", ").join(names)
+
+
+def _words(key: str) -> str:
+    return key.replace("_", " ")

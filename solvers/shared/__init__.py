@@ -1,0 +1,1 @@
+"""Code that several problems, or their readers, share."""
