@@ -49,12 +49,12 @@ def parse_ap(text: str, place: str, notes: Notes) -> Network:
     end = 1 + 2 * n + n * n
     if not end <= len(values) <= end + AP_TRAILER:
         raise InputError(
-            f"{place}: an AP file of {n} nodes holds {end:,} numbers and up to {AP_TRAILER} more, but this has "
-            f"{len(values):,}. {FORMATS}"
+            f"{place}: an AP file of {n} nodes holds {end:,} numbers and up to {AP_TRAILER} more, "
+            f"but this has {len(values):,}. {FORMATS}"
         )
     notes.facts.append(
-        f"{place}: AP format; distances are straight lines divided by {AP_UNIT}. A hub count and cost factors "
-        "at its end are not read: they are keys of the problem."
+        f"{place}: AP format; distances are straight lines divided by {AP_UNIT}. "
+        "A hub count and cost factors at its end are not read: they are keys of the problem."
     )
     points = values[1 : 1 + 2 * n].reshape(n, 2)
     return Network(_numbered(n), euclidean(points) / AP_UNIT, values[1 + 2 * n : end].reshape(n, n), points)

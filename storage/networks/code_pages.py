@@ -30,12 +30,14 @@ def decode_all(files: Mapping[str, bytes], encoding: str | None, notes: Notes) -
     # UTF-8 with a stray byte is damaged, and no code page would read it right.
     if not readings or not all(word.decode("utf-8", "ignore").isascii() for word in words):
         raise NotUnicode(
-            f"{next(iter(refusals.values()))} If all of it is in a Windows code page, name that instead, as in "
-            'encoding = "cp1252" (Western), "cp1250" (Central European), "cp1251" (Cyrillic) or "gbk" (Chinese).'
+            f"{next(iter(refusals.values()))} If all of it is in a Windows code page, name that instead, "
+            'as in encoding = "cp1252" (Western), "cp1250" (Central European), "cp1251" (Cyrillic) '
+            'or "gbk" (Chinese).'
         )
     page, read = next(iter(readings.items()))
     notes.warnings.append(
-        f"{', '.join(refusals)}: not UTF-8, so read as {page} ({CODE_PAGES[page]}), which gives {listed(read, 4)}. "
+        f"{', '.join(refusals)}: not UTF-8, so read as {page} ({CODE_PAGES[page]}), "
+        f"which gives {listed(read, 4)}. "
         f'Set encoding = "{page}" to confirm, or name another code page.'
     )
     return texts | {place: decode(files[place], place, page) for place in refusals}

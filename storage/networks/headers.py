@@ -39,12 +39,9 @@ def plain(heading: object) -> str:
 
 def roles_in(row: Row, roles: Collection[str]) -> set[str]:
     # A heading that still holds a delimiter comes from a row that was split at the wrong one.
-    whole = (
-        cell
-        for cell in row[:200]
-        if isinstance(cell, str) and not re.search("[,;\t|]", UNIT.sub("", cell[:200]).strip())
-    )
-    return {role for cell in whole if (role := ROLES.get(plain(cell))) in roles}
+    headings = (UNIT.sub("", cell[:200]).strip() for cell in row[:200] if isinstance(cell, str))
+    whole = (heading for heading in headings if DELIMITERS.keys().isdisjoint(heading))
+    return {ROLES.get(plain(cell), "") for cell in whole} & set(roles)
 
 
 def find_columns(table: Table, roles: Collection[str]) -> dict[str, int]:
@@ -69,7 +66,8 @@ def accept_columns(table: Table, columns: dict[str, int], needed: Collection[str
     for role in needed:
         if role not in columns:
             raise InputError(
-                f'{table.place}: there is no column "{role}". Add it, or rename one of {listed(table.header)}.'
+                f'{table.place}: there is no column "{role}". Add it, '
+                f"or rename one of {listed(table.header)}."
             )
     if len(table.header) - 1 not in columns.values():
         table.refuse_shifted_rows()

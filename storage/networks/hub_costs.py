@@ -18,7 +18,7 @@ WANTED = 'a row with the headings "name", "period", "open_cost" and "close_cost"
 def read_hub_costs(
     sheet: Sheet, nodes: NodeNames, periods: int, decimal: str | None, notes: Notes
 ) -> tuple[Floats, Floats]:
-    """Opening and closing costs, each periods × n. Without a column of periods they hold for all `periods`."""
+    """Opening and closing costs, each periods × n. With no column of periods they hold in all `periods`."""
     table = read_table(sheet, lambda row: len(roles_in(row, ROLES)), WANTED)
     columns = find_columns(table, ROLES)
     if "id" in columns:

@@ -17,6 +17,6 @@ def check_size(place: str, nodes: int, periods: int = 1) -> None:
         )
     if periods * nodes * nodes > MAX_FLOWS:
         raise InputError(
-            f"{place}: {periods:,} periods of {nodes:,} nodes make more than the limit of {MAX_FLOWS:,} flows. "
-            "Use fewer periods or fewer nodes."
+            f"{place}: {periods:,} periods of {nodes:,} nodes make more than the limit of "
+            f"{MAX_FLOWS:,} flows. Use fewer periods or fewer nodes."
         )

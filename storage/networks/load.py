@@ -3,11 +3,13 @@
 import difflib
 import logging
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from hubsweep.solvers.arrays import Floats
 from hubsweep.solvers.errors import InputError, suggest
 from hubsweep.solvers.network import Network
 from hubsweep.storage.networks.benchmark import ap_network, cab_network
@@ -16,7 +18,11 @@ from hubsweep.storage.networks.notes import Notes
 from hubsweep.storage.networks.own import read_path
 from hubsweep.storage.networks.spec import BUILT_IN, NetworkSpec
 
-SYMMETRIZERS = {"mean": lambda there, back: (there + back) / 2, "min": np.minimum, "max": np.maximum}
+SYMMETRIZERS: dict[str, Callable[[Floats, Floats], Floats]] = {
+    "mean": lambda there, back: (there + back) / 2,
+    "min": np.minimum,
+    "max": np.maximum,
+}
 
 
 def load_network(spec: NetworkSpec, base: Path = Path(".")) -> Network:
@@ -56,8 +62,8 @@ def _whole(spec: NetworkSpec, base: Path) -> tuple[Network, Notes]:
     path = base / os.path.expanduser(spec.network)
     if not os.path.exists(path):
         raise InputError(
-            f'network "{spec.network}" is not built in, and there is no file or folder {os.path.abspath(path)}. '
-            + _closest(path)
+            f'network "{spec.network}" is not built in, and there is no file or folder '
+            f"{os.path.abspath(path)}. {_closest(path)}"
         )
     return read_path(path, spec)
 

@@ -18,7 +18,7 @@ def flow_matrices(entries: Entries, nodes: NodeNames, spec: NetworkSpec, notes: 
     place, n = entries.table.place, len(nodes)
     given = ~np.isnan(flows) & ~np.eye(n, dtype=bool)
     # More than half of one triangle and nothing of the other: too regular to be a sparse table.
-    half = given.sum() > len(flows) * n * (n - 1) / 4 and _one_triangle(entries, given.any(axis=0))
+    half = given.sum() > len(flows) * n * (n - 1) / 4 and _one_triangle(entries, given.sum(axis=0) > 0)
     if spec.half_flows == "mirror":
         flows = np.where(np.isnan(flows), flows.transpose(0, 2, 1), flows)
     elif half and spec.half_flows is None and entries.rank is not None:

@@ -58,7 +58,7 @@ class NodeNames:
             return "the name of a node is missing."
         cause = f"no node named {quoted(name)} in {self.place}."
         if padded := [known for known in self.names if known.lstrip("0") == name.lstrip("0")]:
-            return f"{cause} Closest: {quoted(padded[0])}. Format names as text, or a spreadsheet drops their zeros."
+            return f"{cause} Closest: {quoted(padded[0])}. Format names as text to keep their zeros."
         folded = {_folded(known): known for known in self.names}
         close = difflib.get_close_matches(_folded(name)[:200], folded, n=1, cutoff=0.5)
         return (

@@ -137,7 +137,7 @@ def _why_not(cell: object) -> str:
     if text.lower().lstrip("+-") in ("nan", "inf", "infinity", "∞"):
         return f"{quoted(cell)} is not a finite number."
     if text.startswith("="):
-        return f"{quoted(cell)} is a formula without its result. Open the file in a spreadsheet and save it again."
+        return f"{quoted(cell)} has no result. Open the file in a spreadsheet and save it again."
     if hasattr(cell, "isoformat"):
         return f"{quoted(cell)} is a date or a time. Format the cell as a number and type it again."
     return f"{quoted(cell)} is not a number. Write digits only, with no unit or remark."
@@ -149,8 +149,9 @@ def _decimal_mark(cell: str, shown: dict[str, str], setting: str | None, points_
         [(mark, witness)] = shown.items()
         if setting not in (None, mark):
             raise InputError(
-                f'{quoted(cell)} is ambiguous: decimal = "{setting}" is set, but {quoted(witness)} in the same '
-                f"table has a decimal {mark}. Change the setting, or write the numbers in one way."
+                f'{quoted(cell)} is ambiguous: decimal = "{setting}" is set, but '
+                f"{quoted(witness)} in the same table has a decimal {mark}. "
+                "Change the setting, or write the numbers in one way."
             )
         return mark
     if setting is not None:

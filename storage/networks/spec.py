@@ -21,34 +21,36 @@ FILE_KEYS = ("encoding", "decimal", "duplicate_flows", "duplicate_distances", "h
 class NetworkSpec(Settings):
     """Which network to load. The last five keys settle files that can be read in two ways."""
 
-    network: str = Field("demo", min_length=1, description="demo, random, ap, cab, or a path")
+    network: str = Field(default="demo", min_length=1, description="demo, random, ap, cab, or a path")
     n: int | None = Field(
-        None, ge=1, le=MAX_NODES, description="the first n nodes; for ap and random, the size"
+        default=None, ge=1, le=MAX_NODES, description="the first n nodes; for ap and random, the size"
     )
     variant: Literal["LL", "LT", "TL", "TT"] | None = Field(
-        None, description="for ap: loose or tight fixed costs, then capacities (default LL)"
+        default=None, description="for ap: loose or tight fixed costs, then capacities (default LL)"
     )
     rounding: Literal["none", "floor"] | None = Field(
-        None, description="floor cuts distances to whole numbers"
+        default=None, description="floor cuts distances to whole numbers"
     )
-    network_seed: int | None = Field(None, ge=0, description="for random: which network to draw (default 0)")
+    network_seed: int | None = Field(
+        default=None, ge=0, description="for random: which network to draw (default 0)"
+    )
     symmetrize: Literal["none", "mean", "min", "max"] | None = Field(
-        None, description="give both directions of a pair the mean, min or max of their distances"
+        default=None, description="give both directions of a pair the mean, min or max of their distances"
     )
     encoding: str | None = Field(
-        None, description="the code page of files that are not Unicode, such as cp1252"
+        default=None, description="the code page of files that are not Unicode, such as cp1252"
     )
     decimal: Literal["point", "comma"] | None = Field(
-        None, description="the decimal mark in files: 1,234 is 1234 with point and 1.234 with comma"
+        default=None, description="the decimal mark in files: 1,234 is 1234 with point and 1.234 with comma"
     )
     duplicate_flows: Literal["sum", "mean", "min", "max", "first", "last"] | None = Field(
-        None, description="the flow of a pair that a file gives twice"
+        default=None, description="the flow of a pair that a file gives twice"
     )
     duplicate_distances: Literal["mean", "min", "max", "first", "last"] | None = Field(
-        None, description="the distance of a pair that a file gives twice"
+        default=None, description="the distance of a pair that a file gives twice"
     )
     half_flows: Literal["mirror", "zero"] | None = Field(
-        None, description="what the empty half of a flow matrix holds: the same flows back, or none"
+        default=None, description="what the empty half of a flow matrix holds: the same flows back, or none"
     )
 
     @model_validator(mode="before")

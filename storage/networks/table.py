@@ -36,7 +36,7 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Table:
-    """`row_numbers` are those that a spreadsheet shows. `overlong` rows ran past the header in empty cells."""
+    """`row_numbers` are as a spreadsheet shows them. `overlong` rows ran past the header in empty cells."""
 
     place: str
     header: list[str]

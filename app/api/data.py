@@ -1,0 +1,96 @@
+"""Networks: fetching the benchmark data, checking one's own, and a starter study."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from hubsweep.solvers.errors import InputError
+from hubsweep.solvers.network import Network
+from hubsweep.solvers.registry import get_problem, problem_names
+from hubsweep.storage.networks import NetworkSpec, load_network
+from hubsweep.storage.networks.benchmark import data_folder
+from hubsweep.storage.networks.load import load_with_notes
+from hubsweep.storage.networks.write import csv_bytes, network_tables, workbook_bytes
+
+SAMPLE_NODES = 8
+STARTER = """\
+# Run this with `hubsweep run study.toml`. `hubsweep list` shows the problems, methods and keys.
+name = "starter"
+time_limit = 60  # seconds for one run
+
+[[grid]]
+problem = "capacitated-multiple"
+network = "{network}"  # relative to this file; put your own nodes and flows there
+alpha = [0.25, 0.5, 0.75, 1.0]  # a list is an axis: what a unit pays between hubs, per km
+methods = ["exact"]
+"""
+
+
+@dataclass(frozen=True)
+class NetworkCheck:
+    """`facts` say how the files were understood. `obstacles` has None for each problem that can be solved."""
+
+    network: Network
+    facts: tuple[str, ...]
+    warnings: tuple[str, ...]
+    obstacles: Mapping[str, str | None]
+
+
+def fetch_data(source: str | None = None, on_file: Callable[[str], object] = lambda name: None) -> Path:
+    """Download the AP and CAB files that are missing or damaged, and return their folder.
+
+    `source` is the address of a mirror that serves ap/ and cab/.
+    """
+    from hubsweep.storage.networks.fetch import fetch_files
+
+    fetch_files(data_folder(), source, on_file)
+    return data_folder()
+
+
+def check_network(network: str | Path, **keys: object) -> NetworkCheck:
+    """Read a network, by path or name, and find which problems it can serve. `keys` are network keys."""
+    loaded, notes = load_with_notes(NetworkSpec.parse({**keys, "network": os.fspath(network)}, "a network"))
+    obstacles = {name: _obstacle(name, loaded) for name in problem_names()}
+    return NetworkCheck(loaded, tuple(notes.facts), tuple(notes.warnings), obstacles)
+
+
+def _obstacle(name: str, network: Network) -> str | None:
+    problem = get_problem(name)
+    # The example's size belongs to the demo network: only the data should decide.
+    keys = {
+        key: value
+        for key, value in problem.example.items()
+        if key not in (*NetworkSpec.model_fields, "periods")
+    }
+    if isinstance(hubs := keys.get("p"), int):
+        keys["p"] = min(hubs, network.n)
+    try:
+        problem.instance(network, problem.params.parse(keys, name))
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def init(folder: str | Path = ".", workbook: bool = False) -> list[Path]:
+    """Write study.toml and a sample network to `folder`, and return the files. Nothing is overwritten."""
+    folder = Path(folder)
+    tables = network_tables(load_network(NetworkSpec(n=SAMPLE_NODES)))
+    network = "network.xlsx" if workbook else "network"
+    files = {folder / "study.toml": STARTER.format(network=network).encode()}
+    if workbook:
+        files[folder / network] = workbook_bytes(tables)
+    else:
+        files |= {folder / network / f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()}
+    for path in (folder / "study.toml", folder / network):
+        if os.path.lexists(path):
+            raise InputError(
+                f"{path} exists, and nothing was written. Name a new folder: `hubsweep init FOLDER`."
+            )
+    try:
+        for path, data in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(data)
+    except OSError as error:
+        raise InputError(f"{error.filename or folder}: cannot be written: {error.strerror}.") from None
+    return list(files)
