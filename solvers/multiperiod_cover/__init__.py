@@ -21,6 +21,13 @@ PROBLEM = Problem(
     front=FrontRules(least_budget, budget_below),
     example={"n": 4, "p": 2, "periods": 2, "alpha": 0.6, "beta": 1500.0},
     methods=(
+        Method(
+            "exact",
+            f"{__name__}.exact:solve",
+            "exact",
+            "search on hub sets, joined over the periods; one budget or the whole front",
+            whole_front=True,
+        ),
         Method("milp", f"{__name__}.milp:solve", "exact", "the published model", MilpOptions),
         Method("lp", f"{__name__}.milp:relax", "relaxation", "its linear relaxation", MilpOptions),
         Method(
