@@ -1,7 +1,7 @@
 """Incomplete hub location-routing (Setak, Karimi and Rastani 2013)."""
 
 from hubsweep.solvers.incomplete_routing.instance import NAME, Instance, Params
-from hubsweep.solvers.incomplete_routing.options import ModelOptions
+from hubsweep.solvers.incomplete_routing.options import ExactOptions, LocalSearchOptions, ModelOptions
 from hubsweep.solvers.incomplete_routing.routes import pairs, panels
 from hubsweep.solvers.incomplete_routing.solution import RoutingDesign, check
 from hubsweep.solvers.problem import Method, Problem
@@ -18,6 +18,20 @@ PROBLEM = Problem(
     panels=panels,
     pairs=pairs,
     methods=(
+        Method(
+            "exact",
+            f"{__name__}.exact:solve",
+            "exact",
+            "branch and bound on prices for hubs and links",
+            ExactOptions,
+        ),
+        Method(
+            "local-search",
+            f"{__name__}.local_search:solve",
+            "heuristic",
+            "iterated local search on hubs and links",
+            LocalSearchOptions,
+        ),
         Method("milp", f"{__name__}.milp:solve", "exact", "the published formulation", ModelOptions),
         Method("lp", f"{__name__}.milp:relax", "relaxation", "its linear relaxation", ModelOptions),
     ),

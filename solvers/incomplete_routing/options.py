@@ -16,7 +16,7 @@ class ModelOptions(SolverOptions):
 
 
 class LocalSearchOptions(Settings):
-    iterations: int = Field(30, ge=0, description="random changes of the hubs tried after the first descent")
+    iterations: int = Field(5, ge=0, description="random changes of the hubs tried after the first descent")
 
 
 class ExactOptions(Settings):
