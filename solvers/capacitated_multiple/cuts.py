@@ -1,5 +1,6 @@
 """Benders cuts on the routing cost, from the path formulation. `savings.py` says why they are valid."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from hubsweep.solvers.capacitated_multiple.savings import (
 
 PRICE_STEPS = 8
 PAIRS_PER_HUB = 16
+PAIRS_PER_CALL = 2048
 
 
 class Cut(NamedTuple):
@@ -28,11 +30,14 @@ class Cut(NamedTuple):
 
 
 class CutMaker:
-    """Makes cuts that are nearly tight at a given point. `floor` bounds the routing cost of every design."""
+    """Makes cuts that are nearly tight at a given point. `floor` bounds the routing cost of every design.
 
-    def __init__(self, legs: Legs) -> None:
+    `check_clock` is called between kernels, and may raise.
+    """
+
+    def __init__(self, legs: Legs, check_clock: Callable[[], None]) -> None:
         n = len(legs.flow)
-        self.legs = legs
+        self.legs, self.check_clock = legs, check_clock
         head, tail = entry_costs(legs, np.arange(n))
         self.finish = tail[:, :n].T
         # No design routes for less than one with every hub open and no capacities.
@@ -43,7 +48,7 @@ class CutMaker:
         self._samples: dict[int, Pairs] = {}
 
     def cut_at(self, y: Floats, alive: Bools, price: Floats | None = None) -> Cut:
-        """A cut for the hub sets within `alive`. `price` has the open hubs' best prices, if they are known."""
+        """A cut for the hub sets within `alive`. `price` has the open hubs' best prices, if known."""
         opened = np.flatnonzero(y)
         nodes = np.concatenate([opened, np.flatnonzero(alive & (y == 0))])
         hubs, capacity = self._candidates(nodes, len(opened)), self.legs.capacity[nodes]
@@ -56,7 +61,12 @@ class CutMaker:
         price_closed_hubs(hubs, sample, pair, capacity, prices)
         self.price[nodes] = prices
         total = prices * capacity
-        constant = add_savings(hubs, self.pairs, pair, prices, total)
+        constant = 0.0
+        for first in range(0, len(self.pairs.weight), PAIRS_PER_CALL):
+            self.check_clock()
+            rows = slice(first, first + PAIRS_PER_CALL)
+            batch = Pairs(self.pairs.origin[rows], self.pairs.destination[rows], self.pairs.weight[rows])
+            constant += add_savings(hubs, batch, pair, prices, total)
         saving = np.zeros(len(y))
         # A hub that takes the cut down to the floor on its own has made it say nothing: more is needless.
         saving[nodes] = np.minimum(total, max(0.0, constant - self.floor))
@@ -98,6 +108,7 @@ class CutMaker:
         load, step, previous = np.zeros((3, len(price)))
         best, best_value = price, -np.inf
         for count in range(PRICE_STEPS):
+            self.check_clock()
             price = price - price.min()
             value = relaxed_cost(hubs, sample, pair, price, load) - price @ room
             if value > best_value:

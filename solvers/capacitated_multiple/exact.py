@@ -14,12 +14,13 @@ import numpy as np
 
 from hubsweep.solvers.arrays import Bools, Floats
 from hubsweep.solvers.capacitated_multiple.cuts import CutMaker
+from hubsweep.solvers.capacitated_multiple.greedy import fill, first_with_room
+from hubsweep.solvers.capacitated_multiple.guide import Guide
 from hubsweep.solvers.capacitated_multiple.hub_sets import promising_sets
-from hubsweep.solvers.capacitated_multiple.incumbent import Incumbent, OutOfTime, first_with_room
+from hubsweep.solvers.capacitated_multiple.incumbent import Incumbent, OutOfTime
 from hubsweep.solvers.capacitated_multiple.instance import Instance, Legs
 from hubsweep.solvers.capacitated_multiple.master import Master, Region, Relaxation
 from hubsweep.solvers.capacitated_multiple.solution import CapacitatedDesign
-from hubsweep.solvers.capacitated_multiple.transport import route
 from hubsweep.solvers.result import Result
 from hubsweep.solvers.run import Run
 from hubsweep.solvers.settings import NoOptions
@@ -30,12 +31,15 @@ MOST_SETS = 2000
 CANDIDATES = 30
 """How many nodes the local search may open."""
 
+START_EFFORT = 24
+"""Moves times hubs of the first local search. With many hubs a move is slow, and cuts are a better guide."""
+
 ROOT_ROUNDS, ROUNDS = 200, 20
 ROOT_SHARE, SHARE = 0.1, 0.5
 """Cutting ends after so many rounds, or when it could close no more than this share of the region's gap."""
 
-SMALLEST_DEGREE = 0.03
-PULL = 0.5
+ROUND_EVERY, LIST_EVERY = 10, 3
+"""How many cuts pass between attempts to round the relaxation, and to list the sets."""
 
 
 def solve(instance: Instance, options: NoOptions, run: Run) -> Result:
@@ -47,14 +51,13 @@ def solve(instance: Instance, options: NoOptions, run: Run) -> Result:
     order = np.argsort(
         -legs.capacity / (legs.fixed_cost + 1e-9 * legs.fixed_cost.max() + 1e-30), kind="stable"
     )
-    start = route(legs, first_with_room(legs, order))
-    assert start is not None
+    start = fill(legs, first_with_room(legs, order))
     if start.cost == 0:
         return Result(start.design(), 0.0, 0.0)
     incumbent = Incumbent(legs, run, start)
     search = Search(legs, incumbent, run)
     with suppress(OutOfTime):
-        incumbent.search_from(start, order[:CANDIDATES])
+        incumbent.search_from(start, order[:CANDIDATES], moves=START_EFFORT // len(start.hubs))
         search.explore()
     return Result(
         incumbent.design,
@@ -67,11 +70,11 @@ def solve(instance: Instance, options: NoOptions, run: Run) -> Result:
 
 
 class Search:
-    """Best bound first. `queue` holds the regions that wait, and `current` is the bound of the one in hand."""
+    """Best bound first. `queue` holds the regions that wait; `current` is the bound of the one in hand."""
 
     def __init__(self, legs: Legs, incumbent: Incumbent, run: Run) -> None:
         self.legs, self.incumbent, self.run, self.n = legs, incumbent, run, len(legs.flow)
-        self.cuts = CutMaker(legs)
+        self.cuts = CutMaker(legs, incumbent.check_clock)
         self.master = Master(legs, self.cuts.floor, incumbent.best.cost)
         self.queue: list[tuple[float, int, Region]] = []
         self.allowed_in = np.zeros(self.n, dtype=np.int64)
@@ -102,7 +105,7 @@ class Search:
     def _process(self, region: Region) -> tuple[Region, ...]:
         """Raise the region's bound, and return the parts of it that remain open."""
         rounds, share = (ROOT_ROUNDS, ROOT_SHARE) if self.regions == 1 else (ROUNDS, SHARE)
-        centre, centre_cost = None, math.inf
+        guide = Guide(self.master)
         for count in itertools.count():
             relaxation = self._relax(region)
             cutoff = self.incumbent.cutoff
@@ -111,19 +114,18 @@ class Search:
             region = _fix(region, relaxation, cutoff)
             if not region.has_room(self.legs):
                 return ()
-            done = count == rounds or centre_cost - self.current <= share * (cutoff - self.current)
-            if done or count % 10 == 9:
+            gap = cutoff - self.current
+            done = count == rounds or guide.reach - self.current <= share * gap
+            if done or count % ROUND_EVERY == ROUND_EVERY - 1:
                 self._round(relaxation)
-            if (done or count % 3 == 2) and self._finish_by_listing(region, relaxation):
+            if (done or count % LIST_EVERY == LIST_EVERY - 1) and self._finish_by_listing(region, relaxation):
                 return ()
             if done:
                 break
-            # Cuts at the solutions themselves zigzag, so they are taken on the way to the best point yet.
-            point = _thin(relaxation.y if centre is None else PULL * centre + (1 - PULL) * relaxation.y)
-            cost = self._cut(point, region.allowed | (self.allowed_in > 0))
-            if cost < centre_cost:
-                centre, centre_cost = point, cost
-        return _split(region, relaxation.y, self.legs)
+            point = guide.point_for(relaxation.y)
+            self._cut(point, region.allowed | (self.allowed_in > 0))
+            guide.learn(point, relaxation.y, self.current + 0.02 * gap)
+        return _split(region, relaxation.y)
 
     def _relax(self, region: Region) -> Relaxation:
         self.incumbent.check_clock()
@@ -134,15 +136,12 @@ class Search:
             self.run.report_bound(self.bound)
         return relaxation
 
-    def _cut(self, point: Floats, alive: Bools) -> float:
-        """Add a cut at `point`, and return the cost that it gives the point."""
+    def _cut(self, point: Floats, alive: Bools) -> None:
         hubs, price = np.flatnonzero(point), None
         if point[hubs].min() > 1 - 1e-6 and self.legs.capacity[hubs].sum() >= self.legs.needed:
             routing = self.incumbent.route(hubs, self.cuts.price[hubs])
             price = routing.price if routing else None
-        cut = self.cuts.cut_at(point, alive, price)
-        self.master.add(cut)
-        return float(cut.constant + (self.legs.fixed_cost - cut.saving) @ point)
+        self.master.add(self.cuts.cut_at(point, alive, price))
 
     def _round(self, relaxation: Relaxation) -> None:
         """Open the nodes that the relaxation likes best, and search on from there if that looks good."""
@@ -168,7 +167,7 @@ class Search:
 
 
 def _fix(region: Region, relaxation: Relaxation, cutoff: float) -> Region:
-    """Going against the sign of a node's reduced cost adds its size to the bound, which may pass the cutoff."""
+    """Fix nodes: going against the sign of a reduced cost adds its size to the bound."""
     gap, free = cutoff - relaxation.bound, region.free
     return replace(
         region,
@@ -177,13 +176,7 @@ def _fix(region: Region, relaxation: Relaxation, cutoff: float) -> Region:
     )
 
 
-def _thin(point: Floats) -> Floats:
-    """`point` without its slightly open hubs, which make a cut slow to compute and change it little."""
-    kept = np.where(point >= SMALLEST_DEGREE * point.max(), point, 0.0)
-    return np.minimum(1.0, kept * (point.sum() / kept.sum()))
-
-
-def _split(region: Region, y: Floats, legs: Legs) -> tuple[Region, Region]:
+def _split(region: Region, y: Floats) -> tuple[Region, Region]:
     """Split by the number of hubs while that is fractional, and then by one node."""
     count = float(y.sum())
     if abs(count - round(count)) > 0.01 and region.fewest < count < region.most:

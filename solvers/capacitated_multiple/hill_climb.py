@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.capacitated_multiple.greedy import fill, first_with_room
 from hubsweep.solvers.capacitated_multiple.instance import ROUNDING, Instance, Legs
 from hubsweep.solvers.capacitated_multiple.options import HillClimbOptions
 from hubsweep.solvers.capacitated_multiple.prices import entry_costs, priced_cost
 from hubsweep.solvers.capacitated_multiple.solution import CapacitatedDesign
-from hubsweep.solvers.capacitated_multiple.transport import best_design
-from hubsweep.solvers.jit import kernel
+from hubsweep.solvers.capacitated_multiple.transport import route
+from hubsweep.solvers.jit import inner_kernel, kernel
 from hubsweep.solvers.result import Result
 from hubsweep.solvers.run import Run
 
@@ -42,7 +43,7 @@ def solve(instance: Instance, options: HillClimbOptions, run: Run) -> Result:
     if legs.needed == 0:
         return Result(CapacitatedDesign(hubs=(), first_hub=()), iterations=0)
     nodes = run.rng.permutation(instance.network.n)
-    p = _enough(legs, nodes)
+    p = len(first_with_room(legs, nodes))
     climber = start_at(legs, nodes, p)
     design, reported, done = None, np.inf, 0
     while True:
@@ -57,7 +58,8 @@ def solve(instance: Instance, options: HillClimbOptions, run: Run) -> Result:
         done += len(draws)
     repaired = design is None
     if design is None:  # whole flows on their cheapest routes did not fit; split flows do
-        design = best_design(legs, nodes[: max(p, _enough(legs, nodes))])
+        hubs = first_with_room(legs, nodes, at_least=p)
+        design = (route(legs, hubs, hopeless=lambda _: run.expired) or fill(legs, hubs)).design()
     return Result(design, iterations=done, details={"repaired": repaired})
 
 
@@ -68,11 +70,6 @@ def start_at(legs: Legs, nodes: Ints, p: int) -> Climber:
     climber = Climber(nodes, first, last, np.zeros(n), np.full(2, np.inf))
     _try_hubs(legs, climber, nodes[:p])
     return climber
-
-
-def _enough(legs: Legs, nodes: Ints) -> int:
-    """How many of `nodes`, in their order, have room for all the flow."""
-    return min(len(nodes), int(np.searchsorted(legs.capacity[nodes].cumsum(), legs.needed)) + 1)
 
 
 def _design(legs: Legs, climber: Climber, p: int) -> CapacitatedDesign:
@@ -126,7 +123,7 @@ def _try_hubs(legs: Legs, climber: Climber, hubs: Ints) -> bool:
     return True
 
 
-@kernel
+@inner_kernel
 def _take_cheapest_routes(legs: Legs, climber: Climber, hubs: Ints, head: Floats, tail: Floats) -> None:
     for i in range(len(legs.flow)):
         for j in range(len(legs.flow)):
@@ -140,7 +137,7 @@ def _take_cheapest_routes(legs: Legs, climber: Climber, hubs: Ints, head: Floats
             climber.first[i, j], climber.last[i, j] = k, l
 
 
-@kernel
+@inner_kernel
 def _try_swap(legs: Legs, climber: Climber, pair: int, other: int) -> None:
     """Let two pairs, numbered row by row, take each other's hubs, if that is better."""
     _, first, last, load, score = climber
@@ -160,18 +157,18 @@ def _try_swap(legs: Legs, climber: Climber, pair: int, other: int) -> None:
         load[g] += moved
 
 
-@kernel
+@inner_kernel
 def _unit_cost(legs: Legs, i: int, k: int, l: int, j: int) -> float:
     return legs.collect[i, k] + legs.transfer[k, l] + legs.deliver[l, j]
 
 
-@kernel
+@inner_kernel
 def _overload(legs: Legs, hub: int, load: float) -> float:
     excess = load - legs.capacity[hub]
     return excess if excess > ROUNDING * legs.needed else 0.0
 
 
-@kernel
+@inner_kernel
 def _accept(score: Floats, overload: float, cost: float) -> bool:
     better = overload < score[0] or (overload == score[0] and cost < score[1])
     if better:

@@ -5,7 +5,7 @@ import numpy as np
 from hubsweep.solvers.arrays import Bools, Floats, Ints
 from hubsweep.solvers.capacitated_multiple.instance import Legs
 from hubsweep.solvers.capacitated_multiple.master import Region, Relaxation
-from hubsweep.solvers.jit import kernel
+from hubsweep.solvers.jit import inner_kernel, kernel
 
 
 def promising_sets(
@@ -54,7 +54,7 @@ def _enumerate(
     steps: int,
 ) -> int:
     """Mark in `chosen` the subsets with room that stay below `budget` in `reduced` and below `budgets` in
-    the rows of `terms`. `reduced` ascends. Return how many there are, or −1 if `chosen` or `steps` runs out."""
+    the rows of `terms`. `reduced` ascends. Return their number, or −1 if `chosen` or `steps` runs out."""
     m = len(reduced)
     cumulative, largest = np.zeros(m + 1), np.zeros(m + 1)
     for k in range(m):
@@ -89,7 +89,7 @@ def _enumerate(
     return count
 
 
-@kernel
+@inner_kernel
 def _ruling_cut(terms: Floats, budgets: Floats, picks: Ints, size: int, first: int) -> int:
     """A cut that rules the set out, or −1. The search begins at `first`, which ruled out a similar set."""
     for offset in range(len(budgets)):

@@ -76,17 +76,12 @@ class Incumbent:
                 rival = self.route(hubs, price, cutoff) or rival
         return rival
 
-    def search_from(self, current: Routing, candidates: Ints) -> None:
+    def search_from(self, current: Routing, candidates: Ints, moves: float = math.inf) -> None:
         """Descend by closing a hub, opening one of `candidates`, or both."""
-        while (key := current.hubs.tobytes()) not in self._searched:
+        while moves > 0 and (key := current.hubs.tobytes()) not in self._searched:
+            moves -= 1
             self._searched.add(key)
             current = self.best_of(_neighbours(self.legs, current.hubs, candidates), current)
-
-
-def first_with_room(legs: Legs, order: Ints, at_least: int = 1) -> Ints:
-    """The shortest beginning of `order` that has room for all the flow, sorted."""
-    enough = int(np.searchsorted(legs.capacity[order].cumsum(), legs.needed)) + 1
-    return np.sort(order[: max(at_least, enough)])
 
 
 def _neighbours(legs: Legs, hubs: Ints, candidates: Ints) -> Bools:

@@ -78,6 +78,11 @@ class Master:
         """Each cut of the program as a bound on the whole cost: a constant, and a term for each hub."""
         return self.constants[self.rows], self.legs.fixed_cost - self.savings[self.rows]
 
+    def cost_of(self, y: Floats) -> float:
+        """The objective at `y` under the cuts so far."""
+        routing = self.constants[: self.pooled] - self.savings[: self.pooled] @ y
+        return float(self.legs.fixed_cost @ y + routing.max(initial=self.floor))
+
     def solve(self, region: Region) -> Relaxation:
         """Solve over `region`, which must have room, with every cut of the pool."""
         highs, n = self.highs, self.n
@@ -88,7 +93,7 @@ class Master:
             highs.run()
             if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 highs.clearSolver()  # numerical trouble: duals of zero still give a bound, if a weak one
-                return self._relaxation(region, 1.0 * region.allowed, np.zeros(highs.getNumRow()))
+                return self._relaxation(region, region.allowed.astype(float), np.zeros(highs.getNumRow()))
             solution = highs.getSolution()
             values = np.array(solution.col_value)
             y, theta = values[:n].clip(0, 1), values[n] / self.scale

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubsweep.solvers.arrays import Floats, Ints
-from hubsweep.solvers.jit import kernel
+from hubsweep.solvers.jit import inner_kernel
 
 NOISE = 1e-10
 ENTRY_ROOM, EXIT_ROOM, ENTRY_TOLL, EXIT_TOLL, ENTRY_DISTANCE, EXIT_DISTANCE, SETTLED = range(7)
@@ -38,7 +38,7 @@ def new_pair_flow(y: Floats) -> PairFlow:
     return PairFlow(y, reach, order, sent, np.zeros((7, size)), np.zeros((3, size), dtype=np.int64))
 
 
-@kernel
+@inner_kernel
 def set_origin(pair: PairFlow, collect: Floats, price: Floats, transfer: Floats) -> None:
     reach, order = pair.reach, pair.order
     for l in range(len(reach)):
@@ -52,7 +52,7 @@ def set_origin(pair: PairFlow, collect: Floats, price: Floats, transfer: Floats)
             order[l, place] = k
 
 
-@kernel
+@inner_kernel
 def send_unit(pair: PairFlow, deliver: Floats) -> float:
     """Solve by successive shortest paths. Return v, and leave the tolls and the room left in `state`."""
     y, reach, order, sent, state, links = pair
@@ -82,7 +82,7 @@ def send_unit(pair: PairFlow, deliver: Floats) -> float:
     return v
 
 
-@kernel
+@inner_kernel
 def _nearest_exit(reach: Floats, sent: Floats, state: Floats, links: Ints, deliver: Floats) -> int:
     """Dijkstra to an exit with room. From a full exit a path goes back along flow, to a full entry."""
     size = len(reach)
@@ -105,7 +105,7 @@ def _nearest_exit(reach: Floats, sent: Floats, state: Floats, links: Ints, deliv
                         state[EXIT_DISTANCE, l], links[ENTRY_BEFORE, l] = onward, k
 
 
-@kernel
+@inner_kernel
 def _augment(y: Floats, sent: Floats, state: Floats, links: Ints, end: int, left: float) -> float:
     """Send what fits along the path to the exit `end`. `sent[l, k]` is the flow from entry k to exit l."""
     if state[EXIT_ROOM, end] == y[end]:  # its first use by this pair: the row is the previous pair's

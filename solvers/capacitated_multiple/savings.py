@@ -21,7 +21,7 @@ from hubsweep.solvers.capacitated_multiple.pair_flow import (
     send_unit,
     set_origin,
 )
-from hubsweep.solvers.jit import kernel, summing_kernel
+from hubsweep.solvers.jit import inner_kernel, kernel, summing_kernel
 
 
 class Candidates(NamedTuple):
@@ -127,7 +127,7 @@ def add_savings(hubs: Candidates, pairs: Pairs, pair: PairFlow, price: Floats, t
     return constant
 
 
-@kernel
+@inner_kernel
 def _savings_alone(
     hubs: Candidates,
     state: Floats,
@@ -156,7 +156,7 @@ def _savings_alone(
         as_first[k] -= collect[i, k]
 
 
-@kernel
+@inner_kernel
 def _savings_together(hubs: Candidates, price: Floats, i: int, j: int, v: float, saving: Floats) -> None:
     """Raise the saving of a last hub wherever a route over two closed hubs would still cost less than v."""
     collect, transfer, _, among, deliver, finish = hubs

@@ -15,7 +15,7 @@ from hubsweep.solvers.arrays import Floats, Ints
 from hubsweep.solvers.capacitated_multiple.instance import Legs
 from hubsweep.solvers.capacitated_multiple.prices import entry_costs
 from hubsweep.solvers.capacitated_multiple.solution import CapacitatedDesign
-from hubsweep.solvers.jit import kernel
+from hubsweep.solvers.jit import inner_kernel, kernel
 
 PATHS_PER_CALL = 256
 
@@ -108,7 +108,7 @@ def _assign(plan: Plan, flow: Floats, price: Floats) -> float:
     return cost
 
 
-@kernel
+@inner_kernel
 def _add(plan: Plan, g: int, i: int, j: int, amount: float) -> None:
     head, tail, amounts, shift, destination, origin = plan
     amounts[g, i, j] += amount
@@ -120,7 +120,7 @@ def _add(plan: Plan, g: int, i: int, j: int, amount: float) -> None:
                 origin[g, h] = i
 
 
-@kernel
+@inner_kernel
 def _remove(plan: Plan, g: int, i: int, j: int, amount: float) -> None:
     head, tail, amounts, shift, destination, origin = plan
     amounts[g, i, j] -= amount
