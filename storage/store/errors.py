@@ -12,6 +12,10 @@ class StoreError(InputError):
     """The store cannot be read or written. What it held before is unharmed."""
 
 
+class NoStore(StoreError):
+    """Nothing has been stored at that location."""
+
+
 class DamagedFile(StoreError):
     """A file of the store is cut short or corrupt. `path` is its path inside the store."""
 

@@ -14,7 +14,7 @@ import pyarrow as pa
 from hubsweep.solvers.network import Network
 from hubsweep.storage.schema import FORMAT_VERSION, RUNS, STUDY_RUNS
 from hubsweep.storage.store import network_file, parquet, plans, runs
-from hubsweep.storage.store.errors import DamagedFile, StoreError, explained, require_known_format
+from hubsweep.storage.store.errors import DamagedFile, NoStore, StoreError, explained, require_known_format
 from hubsweep.storage.store.folder import FULL_BYTES, Folder, is_table_file
 from hubsweep.storage.store.location import open_files
 
@@ -50,7 +50,7 @@ class Store:
             with self._writing():
                 self._files.put(MARKER, json.dumps({"format": FORMAT_VERSION}).encode() + b"\n")
         elif not exists:
-            raise StoreError(
+            raise NoStore(
                 f"there is no store at {self.uri}. Run a study first, or name the store with --store."
             )
 
