@@ -24,7 +24,7 @@ class Clock:
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self._wall
+        return (self._paused_at[0] if self._depth else time.monotonic()) - self._wall
 
     @property
     def cpu_seconds(self) -> float:

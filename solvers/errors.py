@@ -1,4 +1,4 @@
-"""The two errors that are ordinary outcomes, and the wording that messages share."""
+"""The errors that are ordinary outcomes, and the wording that messages share."""
 
 import difflib
 from collections.abc import Iterable
@@ -10,6 +10,10 @@ class InputError(ValueError):
 
 class InvalidDesign(Exception):
     """A checker refuted a design. The message names the rule that it breaks."""
+
+
+class SweepStopped(RuntimeError):
+    """A sweep lost its cluster or its store. What was committed is safe; commands print it and exit 1."""
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from typing import Self
+from typing import Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -21,9 +21,17 @@ class Settings(BaseModel):
     def parse(cls, values: Mapping[str, object], owner: str) -> Self:
         """Validate `values`, or raise an `InputError` that names the key and `owner`."""
         try:
-            return cls.model_validate(dict(values))
+            return cls.model_validate({key: cls._as_text(key, value) for key, value in values.items()})
         except ValidationError as error:
             raise InputError(cls._explain(error, values, owner)) from None
+
+    @classmethod
+    def _as_text(cls, key: str, value: object) -> object:
+        """A whole number where text is meant, as in `cuts=11` on a command line, is that text."""
+        if type(value) is not int or key not in cls.model_fields:
+            return value
+        kind = cls.model_fields[key].annotation
+        return str(value) if kind is str or str(value) in get_args(kind) else value
 
     @classmethod
     def _explain(cls, error: ValidationError, values: Mapping[str, object], owner: str) -> str:

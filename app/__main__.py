@@ -1,0 +1,3 @@
+from hubsweep.cli import main
+
+main()

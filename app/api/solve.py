@@ -1,0 +1,53 @@
+"""Solve without a sweep or a store: the same child process, limits and checker."""
+
+import json
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from hubsweep.grids.agenda import Agenda
+from hubsweep.grids.axes import plain
+from hubsweep.grids.job import Job
+from hubsweep.grids.plan import Plan
+from hubsweep.grids.study import build_study
+from hubsweep.solvers.design import Design
+from hubsweep.tasks.execute import execute
+from hubsweep.tasks.rows import Row
+from hubsweep.tasks.supervisor import Supervisor
+
+
+def solve(problem: str, method: str = "exact", **keys: Any) -> list[Row]:
+    """The rows of `runs` for one instance, or for each point of a front or of the axes among `keys`.
+
+    `keys` are those of a grid, method options, `time_limit`, `memory_limit`, `seed` and `repeats`.
+    """
+    plan = plan_solve(problem, method, {key: plain(value) for key, value in keys.items()})
+    with Supervisor() as supervisor:
+        return [row for _, row in solve_plan(plan, supervisor)]
+
+
+def plan_solve(problem: str, method: str, keys: Mapping[str, Any]) -> Plan:
+    grid = {"problem": problem, "methods": method, **keys}
+    if "method" in grid:
+        grid["methods"] = grid.pop("method")
+    head: dict[str, Any] = {
+        key: grid.pop(key) for key in ("time_limit", "memory_limit", "seed") if key in grid
+    }
+    return Plan(build_study({"name": "solve", **head, "grid": [grid]}, "", Path.cwd()))
+
+
+def solve_plan(
+    plan: Plan, supervisor: Supervisor, on_compile: Callable[[], object] = lambda: None
+) -> Iterator[tuple[Job, Row]]:
+    """One run after another, in the order given. A front is a single walk, so no point comes twice."""
+    agenda = Agenda(plan, {}, parallel=False)
+    while (job := agenda.take()) is not None:
+        rows = execute(job, supervisor, on_compile=on_compile)
+        agenda.finish(job, rows)
+        yield from ((job, row) for row in rows)
+
+
+def design_of(job: Job, row: Row) -> tuple[Any, Design]:
+    """The instance and the design of a row that has one."""
+    case = job.case.with_budget(json.loads(row["params"])["epsilon"]) if job.case.is_front else job.case
+    return case.instance(), case.problem.design.from_json(row["solution"], case.network.names)

@@ -1,0 +1,109 @@
+"""Run a study."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from logging import getLogger
+from typing import Any
+
+from hubsweep.flows.outcome import SweepResult
+from hubsweep.flows.request import Request, prepare, survey
+from hubsweep.flows.session import Session
+from hubsweep.grids.axes import plain, read_assignments
+from hubsweep.storage.store import public_uri
+
+Keys = Mapping[str, Any] | Iterable[str] | None
+"""`{"n": [10, 20]}`, or the command line's `["n=10,20"]`."""
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """One problem and method of a dry run. `core_hours` is the worst case: each run takes its limit."""
+
+    problem: str
+    method: str
+    to_do: int
+    stored: int
+    core_hours: float
+
+
+@dataclass(frozen=True)
+class DryRun:
+    """`open_fronts` counts steps of fronts that lead to an unknown number of further runs."""
+
+    methods: tuple[Forecast, ...]
+    to_do: int
+    stored: int
+    core_hours: float
+    open_fronts: int
+
+
+def run(
+    study: str | os.PathLike[str],
+    store: str | os.PathLike[str] = "results",
+    *,
+    only: Keys = None,
+    set: Keys = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    retry_failed: bool = False,
+    label: str | None = None,
+) -> SweepResult:
+    """Do the runs of a study that the store lacks, then write its statistics and report.
+
+    `study` is a built-in name or a TOML file. `only` filters its grid and `set` replaces values in it.
+    A new `label` measures every run afresh. Bad input raises `InputError` before anything runs; failed
+    runs are rows, and make the result's `ok` false.
+    """
+    return run_watched(request_for(study, store, only, set, workers, cluster, retry_failed, label))
+
+
+def dry_run(
+    study: str | os.PathLike[str],
+    store: str | os.PathLike[str] = "results",
+    *,
+    only: Keys = None,
+    set: Keys = None,
+    retry_failed: bool = False,
+    label: str | None = None,
+) -> DryRun:
+    """Validate a study and count what `run` would do. Writes nothing."""
+    census = survey(request_for(study, store, only, set, None, None, retry_failed, label))
+    methods = tuple(
+        Forecast(*group, census.to_do[group], census.stored[group], census.worst_seconds[group] / 3600)
+        for group in sorted(census.to_do + census.stored)
+    )
+    hours = sum(method.core_hours for method in methods)
+    return DryRun(methods, census.to_do.total(), census.stored.total(), hours, census.open_fronts)
+
+
+def run_watched(
+    request: Request, watch: Callable[[Session], AbstractContextManager[object]] = nullcontext
+) -> SweepResult:
+    """`watch` is entered once the request is known to be valid, for as long as the sweep lasts."""
+    from hubsweep.flows.launch import launch
+
+    session = Session(prepare(request), getLogger("hubsweep").warning)
+    with watch(session):
+        return launch(session)
+
+
+def request_for(
+    study: str | os.PathLike[str],
+    store: str | os.PathLike[str],
+    only: Keys,
+    values: Keys,
+    workers: int | None,
+    cluster: str | None,
+    retry_failed: bool,
+    label: str | None,
+) -> Request:
+    keys = read_keys(only, "--only"), read_keys(values, "--set")
+    return Request(os.fspath(study), public_uri(store), *keys, workers, cluster, retry_failed, label)
+
+
+def read_keys(keys: Keys, flag: str) -> dict[str, Any]:
+    if isinstance(keys, Mapping):
+        return {key: plain(value) for key, value in keys.items()}
+    return read_assignments([keys] if isinstance(keys, str) else keys or (), flag)

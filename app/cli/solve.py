@@ -1,0 +1,58 @@
+"""`hubsweep solve`."""
+
+import sys
+from functools import cache
+from pathlib import Path
+
+
+def solve(
+    problem: str,
+    /,
+    *keys: str,
+    method: str = "exact",
+    json: bool = False,
+    plot: Path | None = None,
+    export: Path | None = None,
+    pairs: bool = False,
+) -> int:
+    """Solve one instance and print its design. Nothing is stored.
+
+    Parameters
+    ----------
+    problem
+        See hubsweep list.
+    keys
+        KEY=VALUE: the network, parameters, method options and time_limit, as in network=ap n=20.
+    method
+        A method of the problem, or FILE.py:FUNCTION.
+    json
+        Print each resulting row of runs as one line of JSON.
+    plot
+        Draw the design to a .png, .svg or .pdf file.
+    export
+        Write the design to a .csv or .geojson file.
+    pairs
+        Also print each pair's route, where the problem has one.
+    """
+    from hubsweep.tasks.process import Child
+
+    child = Child()  # it starts up while this process imports the rest
+    from hubsweep.api.solve import plan_solve, solve_plan
+    from hubsweep.cli.answer import Outputs
+    from hubsweep.grids.axes import read_assignments
+    from hubsweep.solvers.verdict import FAILED
+    from hubsweep.tasks.execute import COMPILING_NOTICE
+    from hubsweep.tasks.supervisor import Supervisor
+
+    @cache
+    def announce_compiling() -> None:
+        print(COMPILING_NOTICE, file=sys.stderr)
+
+    failed = False
+    with Supervisor(child) as supervisor:
+        plan = plan_solve(problem, method, read_assignments(keys, "the key"))
+        outputs = Outputs(plan, json, pairs, plot, export)
+        for job, row in solve_plan(plan, supervisor, announce_compiling):
+            outputs.show(job, row)
+            failed |= row["status"] in FAILED
+    return int(failed)

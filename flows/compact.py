@@ -1,0 +1,18 @@
+"""The compact flow."""
+
+from prefect import flow, get_run_logger
+from prefect.states import Completed, Failed, State
+
+from hubsweep.storage.store import Store
+
+
+@flow(name="compact", flow_run_name="compact", persist_result=False)
+def compact_flow(store: str = "results") -> State:
+    """Set a store's damaged files aside and merge its small ones."""
+    opened = Store(store)
+    damaged = opened.repair()
+    for path in damaged:
+        get_run_logger().error("%s is damaged and was moved to damaged/. Run its study again.", path)
+    before, after = opened.compact()
+    message = f"Files of runs: {before:,} before, {after:,} now. Damaged files: {len(damaged)}."
+    return Failed(message=message) if damaged else Completed(message=message)

@@ -1,0 +1,62 @@
+"""Run the sweep flow from this process."""
+
+import logging
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+
+from hubsweep.flows.digest import digest_study
+from hubsweep.flows.outcome import SweepResult
+from hubsweep.flows.session import Session
+
+
+def launch(session: Session) -> SweepResult:
+    """Prefect shows a sweep but holds none of its state, so losing the server costs only the display."""
+    from hubsweep.flows.server import configured_url  # loads Prefect
+
+    if session.tally.all.left or configured_url():
+        _run_flow(session)
+    else:  # nothing to solve and nobody to show it to: a temporary server would only cost time
+        session.solve()
+    return session.result or session.conclude(*digest_study(session.prepared.store, session.study, True))
+
+
+def _run_flow(session: Session) -> None:
+    from hubsweep.flows.server import prefect_server
+    from hubsweep.flows.sweep import given_session, sweep_flow
+
+    token = given_session.set(session)
+    try:
+        with prefect_server(), _quiet_console():
+            try:
+                state = sweep_flow(**asdict(session.prepared.request), return_state=True)
+                if not session.solving_done:
+                    state.result()  # raises what stopped the flow
+            except Exception as error:
+                if session.error is None and not session.solving_done:
+                    raise
+                if session.error is None:
+                    session.notify(f"Lost the Prefect server ({type(error).__name__}). No run is lost.")
+    finally:
+        given_session.reset(token)
+    if session.error is not None:
+        raise session.error
+
+
+@contextmanager
+def _quiet_console() -> Iterator[None]:
+    """Prefect's logs still reach its server. The terminal has the progress bar, unless asked for them."""
+    loggers = [logging.getLogger(name) for name in ("", "prefect", "distributed")]
+    consoles = [h for logger in loggers for h in logger.handlers if isinstance(h, logging.StreamHandler)]
+
+    def from_hubsweep(record: logging.LogRecord) -> bool:
+        return record.name.startswith("hubsweep") or "PREFECT_LOGGING_LEVEL" in os.environ
+
+    for handler in consoles:
+        handler.addFilter(from_hubsweep)
+    try:
+        yield
+    finally:
+        for handler in consoles:
+            handler.removeFilter(from_hubsweep)

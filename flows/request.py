@@ -1,0 +1,78 @@
+"""What a sweep is asked to do, and the checks that come before anything runs. No Prefect, no Dask."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyarrow as pa
+
+from hubsweep.grids.agenda import Agenda, Census
+from hubsweep.grids.overrides import with_values
+from hubsweep.grids.plan import Plan
+from hubsweep.grids.resume import read_stored
+from hubsweep.grids.study import read_study
+from hubsweep.solvers.errors import InputError
+from hubsweep.storage.store import NoStore, Store
+
+
+@dataclass(frozen=True)
+class Request:
+    """The sweep flow's parameters. Prefect stores and shows them, so none may hold a secret.
+
+    `values` are those of `--set`. Runs with a `label` are measured afresh, once for each label.
+    """
+
+    study: str
+    store: str = "results"
+    only: Mapping[str, Any] = field(default_factory=dict)
+    values: Mapping[str, Any] = field(default_factory=dict)
+    workers: int | None = None
+    cluster: str | None = None
+    retry_failed: bool = False
+    label: str | None = None
+
+    def plan(self) -> Plan:
+        if self.workers is not None and self.cluster is not None:
+            raise InputError("--workers and --cluster exclude each other: a cluster brings its own workers.")
+        if self.workers is not None and self.workers < 1:
+            raise InputError(f"--workers {self.workers} is not valid: give a whole number from 1.")
+        return Plan(with_values(read_study(self.study), self.values), self.only, self.label or None)
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A valid request with its store open. `damaged` names the files that were set aside."""
+
+    request: Request
+    plan: Plan
+    store: Store
+    agenda: Agenda
+    census: Census
+    members: pa.Table
+    damaged: list[str]
+
+    def enrol(self) -> None:
+        """Record the study's networks and runs. A sweep of the file as it stands defines the study anew."""
+        for network in self.plan.networks:
+            self.store.put_network(network)
+        whole = not self.request.only and not self.request.values
+        self.store.plan(self.plan.study.name, self.members, replace=whole, label=self.plan.label)
+
+
+def prepare(request: Request) -> Prepared:
+    plan = request.plan()
+    store = Store(request.store, create=True)
+    damaged = store.repair()
+    ended, members = read_stored(plan, store, request.retry_failed)
+    agenda = Agenda(plan, ended)
+    return Prepared(request, plan, store, agenda, agenda.census(), members, damaged)
+
+
+def survey(request: Request) -> Census:
+    """What a sweep would do. Writes nothing, and takes a store that is not there yet as empty."""
+    plan = request.plan()
+    try:
+        ended, _ = read_stored(plan, Store(request.store), request.retry_failed)
+    except NoStore:
+        ended = {}
+    return Agenda(plan, ended).census()

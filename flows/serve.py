@@ -1,0 +1,70 @@
+"""`hubsweep serve`: a Prefect server unless the user has one, and a process that runs the deployments."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+
+from prefect.settings import get_current_settings
+
+from hubsweep.flows.home import serving
+from hubsweep.flows.server import shown_url, use_server
+from hubsweep.flows.ui_server import DATABASE_VARIABLES, server_password, ui_server
+from hubsweep.solvers.errors import InputError, SweepStopped
+from hubsweep.tasks.guard import Guarded
+
+STOP_SECONDS = 60
+
+
+def serve_until_stopped(store: str, host: str | None, port: int | None, database: str | None) -> None:
+    """Return when asked to stop. If a part stops by itself, stop the other and raise."""
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
+        stack.enter_context(_term_as_interrupt())
+        announcement = stack.enter_context(serving())
+        environment = {key: value for key, value in os.environ.items() if key not in DATABASE_VARIABLES}
+        parts: dict[str, Guarded] = {}
+        if url := get_current_settings().api.url:
+            if host or port or database:
+                raise InputError(
+                    f"PREFECT_API_URL names the server {shown_url(url)}, so --host, --port and --database "
+                    "do not apply. Drop them, or unset it."
+                )
+            stack.enter_context(use_server(url))
+            print(f"Using the Prefect server at {shown_url(url)}.", file=sys.stderr)
+        else:
+            server = ui_server(host or "127.0.0.1", 4200 if port is None else port, database)
+            parts["the Prefect server"], address = stack.enter_context(server)
+            environment["PREFECT_API_URL"] = f"{address}/api"
+            if password := server_password():
+                environment["PREFECT_API_AUTH_STRING"] = password
+            print(f"{address}/api", file=announcement)
+            print(f"The Prefect UI is at {address}", file=sys.stderr)
+        command = [sys.executable, "-P", "-m", "hubsweep.flows.deployments", store]
+        parts["the runner of the flows"] = stack.enter_context(Guarded(command, env=environment))
+        for part in parts.values():  # undone in reverse: sweeps are cancelled while the server still answers
+            stack.callback(_stop, part)
+        while not (ended := [name for name, part in parts.items() if part.process.poll() is not None]):
+            time.sleep(0.5)
+        raise SweepStopped(f"{ended[0]} stopped. The runs that had ended are stored. Start serve again.")
+
+
+def _stop(part: Guarded) -> None:
+    part.process.terminate()
+    with suppress(subprocess.TimeoutExpired):
+        part.process.wait(STOP_SECONDS)
+
+
+@contextmanager
+def _term_as_interrupt() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)

@@ -1,0 +1,64 @@
+"""The work of one sweep, apart from Prefect: it goes on, and loses nothing, if the server goes away."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from hubsweep.flows.committer import Committer
+from hubsweep.flows.outcome import SweepResult
+from hubsweep.flows.request import Prepared
+from hubsweep.flows.tally import Tally
+from hubsweep.reports.aggregate import Aggregate
+
+
+class Session:
+    """`notify` gets the messages that an operator should see."""
+
+    def __init__(self, prepared: Prepared, notify: Callable[[str], object]) -> None:
+        self.prepared, self.notify = prepared, notify
+        self.study = prepared.plan.study.name
+        self.tally = Tally(prepared.census)
+        self.result: SweepResult | None = None
+        self.error: BaseException | None = None
+        self.solving_done = False
+        for path in prepared.damaged:
+            notify(
+                f"{path} is damaged, and was moved to the store's damaged/ folder. Its runs are done again."
+            )
+
+    def solve(self) -> None:
+        """Do the runs that are left."""
+        try:
+            self.prepared.enrol()
+            if self.tally.all.left:
+                self._dispatch()
+            self.solving_done = True
+        except BaseException as error:
+            self.error = error
+            raise
+        finally:
+            self.tally.close()
+
+    def _dispatch(self) -> None:
+        from hubsweep.flows.cluster import open_pool  # loads Dask
+        from hubsweep.flows.dispatch import Dispatcher
+
+        prepared, request = self.prepared, self.prepared.request
+        with (
+            open_pool(request.workers, request.cluster, self.notify) as pool,
+            Committer(prepared.store, self.study, request.retry_failed) as committer,
+        ):
+            Dispatcher(prepared.agenda, pool, committer, self.tally).run()
+
+    def conclude(self, aggregate: Aggregate, report: Path) -> SweepResult:
+        self.result = SweepResult(
+            study=self.study,
+            store=self.prepared.store.uri,
+            solved=self.tally.solved,
+            stored=self.tally.stored,
+            failed=self.tally.all.failed,
+            failures=tuple(failure for count in self.tally.groups.values() for failure in count.failures),
+            contradictions=tuple(aggregate.contradictions),
+            summary=aggregate.summary,
+            report=report,
+        )
+        return self.result

@@ -1,0 +1,45 @@
+"""From a method entry of a study to its recipes, one for each combination of options."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from hubsweep.grids import limits
+from hubsweep.grids.axes import combinations
+from hubsweep.grids.job import Recipe, canonical
+from hubsweep.grids.sources import read_own_method, registered_version
+from hubsweep.grids.study import MethodEntry, Study
+
+
+def expand_recipes(study: Study, entry: MethodEntry) -> Iterator[Recipe]:
+    method = entry.method
+    code, version = (None, registered_version(method)) if method else read_own_method(entry.name, study.base)
+    for options in combinations(entry.axes):
+        own: dict[str, Any] = {}
+        if "time_limit" in options:
+            own["time_limit"] = limits.read_time_limit(options.pop("time_limit"))
+        if "memory_limit" in options:
+            own["memory_limit"] = limits.read_memory_limit(options.pop("memory_limit"))
+        time_limit = own.get("time_limit", study.time_limit)
+        if entry.mean_of:
+            own["time_limit"] = f"mean of {entry.mean_of}"
+        if method:
+            options = method.options.parse(options, method.name).model_dump(mode="json")
+            _require_solver(options.get("solver", "highs"))
+        yield Recipe(
+            method=Path(entry.name).name,
+            version=version,
+            options=options,
+            shown=canonical(options | own),
+            time_limit=time_limit,
+            memory_limit=own.get("memory_limit", study.memory_limit),
+            code=code,
+            whole_front=bool(method and method.whole_front),
+        )
+
+
+def _require_solver(name: object) -> None:
+    if name != "highs":
+        from hubsweep.solvers.mip.other_solvers import require_solver  # loads Pyomo
+
+        require_solver(str(name))

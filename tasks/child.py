@@ -1,0 +1,108 @@
+"""The child process: runs one job after another for the worker at the other end of a socket."""
+
+import contextlib
+import faulthandler
+import gc
+import random
+import resource
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+import numpy as np
+
+from hubsweep.grids.job import Job
+from hubsweep.solvers.clock import Clock
+from hubsweep.solvers.direct import call
+from hubsweep.solvers.errors import InvalidDesign
+from hubsweep.solvers.run import Run
+from hubsweep.solvers.verdict import Status
+from hubsweep.tasks.messages import ACCEPTED, STARTED, Ending
+from hubsweep.tasks.own_code import load_own
+
+IDLE_SECONDS = 30
+"""A child without work ends by itself, so that a cluster which outlives a sweep gets its memory back."""
+
+
+def serve(connection: Connection) -> None:
+    lock = threading.Lock()
+
+    def send(message: object) -> None:
+        with lock:  # a method may report from several threads
+            connection.send(message)
+
+    while connection.poll(IDLE_SECONDS):
+        job: Job = connection.recv()
+        send(ACCEPTED)
+        ending = _run(job, send)
+        for stream in (sys.stdout, sys.stderr):
+            with contextlib.suppress(Exception):
+                stream.flush()
+        send(ending)
+        if ending.seconds > 0.5:
+            gc.collect()  # a Pyomo model is full of cycles, and must not weigh on the next run
+
+
+def _run(job: Job, send: Callable[[object], None]) -> Ending:
+    _forget_peak_memory()
+    clock = Clock()
+    failure: Status
+    try:
+        function, options = _load(job)
+        instance = job.case.instance()
+        run = Run(
+            job.case.problem,
+            instance,
+            time_limit=job.recipe.time_limit,
+            seed=job.seed,
+            memory_limit=job.recipe.memory_limit,
+            listener=send,
+        )
+        send(STARTED)
+        run.clock = clock = Clock(send)
+        result = call(function, options, run)
+        return Ending(clock.seconds, clock.cpu_seconds, _peak_memory(), result)
+    except InvalidDesign as error:
+        failure, text = "invalid", str(error)
+    except MemoryError as error:
+        failure, text = "out_of_memory", str(error) or "the method could not get the memory it asked for"
+    except BaseException as error:  # also a method's sys.exit()
+        failure, text = "error", traceback.format_exception_only(error)[-1].strip()
+        traceback.print_exception(error, file=sys.__stderr__)
+    return Ending(clock.seconds, clock.cpu_seconds, _peak_memory(), failure=failure, error=text)
+
+
+def _load(job: Job) -> tuple[Callable[..., object], object]:
+    recipe = job.recipe
+    if recipe.code is not None:
+        function = load_own(recipe.code)
+        # A user's method that draws from these, not from `run.rng`, still repeats.
+        random.seed(job.seed)
+        np.random.seed(job.seed)
+        return function, dict(recipe.options)
+    method = job.case.problem.method(recipe.method)
+    return method.load(), method.options.parse(recipe.options, method.name)
+
+
+def _forget_peak_memory() -> None:
+    with contextlib.suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")
+
+
+def _peak_memory() -> int:
+    """Linux's high-water mark since it was cleared. Elsewhere the worker's samples have to do."""
+    try:
+        return 1024 * int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
+    except (OSError, IndexError):
+        return 0
+
+
+if __name__ == "__main__":
+    faulthandler.enable()
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    gc.set_threshold(100_000)  # imports and model building make many objects and little garbage
+    with contextlib.suppress(EOFError, ConnectionError):
+        serve(Connection(int(sys.argv[1])))

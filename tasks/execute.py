@@ -1,0 +1,29 @@
+"""One run from start to rows."""
+
+from collections.abc import Callable
+from datetime import UTC, datetime
+
+from hubsweep.grids.job import Job
+from hubsweep.solvers.run import Progress
+from hubsweep.solvers.verdict import Status
+from hubsweep.tasks.messages import Ending
+from hubsweep.tasks.rows import Row, make_rows
+from hubsweep.tasks.supervisor import Attempt, Supervisor
+
+COMPILING_NOTICE = "Compiling search kernels. This happens once after an install, and is not timed."
+
+
+def execute(
+    job: Job,
+    supervisor: Supervisor,
+    cancelled: Callable[[], bool] = lambda: False,
+    on_compile: Callable[[], object] = lambda: None,
+) -> list[Row]:
+    started_at = datetime.now(UTC)
+    return make_rows(job, supervisor.run(job, cancelled, on_compile), started_at)
+
+
+def failed_rows(job: Job, status: Status, error: str) -> list[Row]:
+    """The row of a run that no worker could bring to an end."""
+    attempt = Attempt(Ending(0.0, failure=status, error=error), Progress())
+    return [row | {"host": None, "cpu": None} for row in make_rows(job, attempt, datetime.now(UTC))]
