@@ -17,6 +17,7 @@ PROBLEM = Problem(
     panels=panels,
     pairs=pairs,
     methods=(
+        Method("exact", f"{__name__}.exact:solve", "exact", "hub sets by bound, then branch and bound"),
         Method("milp", f"{__name__}.milp:solve", "exact", "the paper's model (1)–(8)", ModelOptions),
         Method("lp", f"{__name__}.milp:relax", "relaxation", "its linear relaxation", ModelOptions),
         Method("tabu", f"{__name__}.tabu:solve", "heuristic", "the paper's tabu search", TabuOptions),

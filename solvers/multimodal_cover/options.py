@@ -19,3 +19,4 @@ class TabuOptions(Settings):
     iterations: int | None = Field(None, ge=1, description="rounds of the search; by default (p − 1)·n")
     shifts: int | None = Field(None, ge=1, description="swaps tried in a round; by default (n − p)^p")
     tabu_size: int | None = Field(None, ge=0, description="swaps kept tabu; by default ⌊n/3⌋")
+    reallocate: bool = Field(True, description="after the allocation rule, move single nodes while it pays")

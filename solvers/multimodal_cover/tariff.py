@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubsweep.solvers.arrays import Floats, Ints
-from hubsweep.solvers.jit import kernel
+from hubsweep.solvers.jit import inner_kernel
 from hubsweep.solvers.multimodal_cover.instance import COMBINATIONS, Instance
 
 
@@ -28,6 +28,7 @@ class Data(NamedTuple):
     distance: Floats
     link: Floats  # alpha × distance
     weight: Floats  # a pair's flow both ways, without self-flows
+    size: Floats  # a node's pairs' weights and its outflow, together
     outflow: Floats
     room: Floats
     fixed_cost: Floats
@@ -49,13 +50,13 @@ def kernel_data(instance: Instance) -> Data:
         )
         for way in (1, -1)
     )
-    link = params.alpha * network.distance
+    link, size = params.alpha * network.distance, weight.sum(axis=1) + instance.outflow
     return Data(
-        network.distance, link, weight, instance.outflow, instance.room, instance.fixed_cost, down, up
+        network.distance, link, weight, size, instance.outflow, instance.room, instance.fixed_cost, down, up
     )
 
 
-@kernel
+@inner_kernel
 def trip_cost(tariff: Tariff, weight: float, near: float, link: float, far: float) -> float:
     """The cost of `weight` units by the cheapest combination on time; infinite if none is, even for no flow.
 
@@ -76,13 +77,13 @@ def trip_cost(tariff: Tariff, weight: float, near: float, link: float, far: floa
     return weight * (length + tariff.premium * fast) if fast < np.inf else np.inf
 
 
-@kernel
+@inner_kernel
 def _if_enough(fast: float, needed: float, least: float) -> float:
     offer = fast if fast >= needed else np.inf
     return offer if offer < least else least
 
 
-@kernel
+@inner_kernel
 def design_cost(data: Data, hub_of: Ints) -> float:
     """Routing and fixed costs, infinite if a pair is late. Capacities are the caller's concern."""
     distance, link, weight, tariff = data.distance, data.link, data.weight, data.down
@@ -95,3 +96,13 @@ def design_cost(data: Data, hub_of: Ints) -> float:
             m = hub_of[j]
             total += trip_cost(tariff, weight[i, j], distance[i, k], link[k, m], distance[m, j])
     return total
+
+
+@inner_kernel
+def lower_to_trips(
+    least: Floats, tariff: Tariff, weight: float, near: float, links: Floats, fars: Floats, credit: float
+) -> None:
+    """For each way m to end one pair's trip, lower `least[m]` to the trip's cost less `credit`."""
+    for m in range(len(least)):
+        offer = trip_cost(tariff, weight, near, links[m], fars[m]) - credit
+        least[m] = offer if offer < least[m] else least[m]

@@ -1,0 +1,104 @@
+"""A table of node costs that bounds every design: routing costs at least Σ_i table[i, hub of i].
+
+Each pair's cost is split into a part that depends on one node's hub and a part that depends on the
+other's, such that for no two hubs the parts add up to more than the pair's true cost. The split starts from
+a geometric guess and is then made valid against all n² choices, so it assumes nothing about the distances.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.jit import inner_kernel, kernel
+from hubsweep.solvers.multimodal_cover.tariff import Data, lower_to_trips
+from hubsweep.solvers.multimodal_cover.transport import Plan, new_plan, transport
+from hubsweep.solvers.run import Run
+
+TRIPS_PER_CALL = 20_000_000
+"""The work between two looks at the clock."""
+
+
+class NodeCosts(NamedTuple):
+    """`table[i, k]` is infinite where i cannot use hub k. The other fields are space for `set_bound`."""
+
+    table: Floats
+    cost: Floats
+    room: Floats
+    everyone: Ints
+    plan: Plan
+
+
+def access_costs(data: Data, p: int) -> NodeCosts:
+    """The plainest table: all of a node's flow travels the leg to its hub, at no less than the slow rate."""
+    n = len(data.outflow)
+    # A hub carries its own outflow, and its node's too.
+    fits = data.outflow[:, None] * ~np.eye(n, dtype=bool) + data.outflow <= data.room
+    table = np.where(fits, data.weight.sum(axis=1)[:, None] * data.distance, np.inf)
+    return NodeCosts(table, np.zeros((n, p)), np.zeros(p), np.arange(n), new_plan(n, p))
+
+
+def add_pair_costs(data: Data, table: Floats, alpha: float, p: int, run: Run) -> None:
+    """Add the hub links and the fast legs, pair by pair. The table is valid after any number of pairs."""
+    n = len(table)
+    spoke = np.sort(data.distance, axis=1)[:, n // (2 * p)].copy()  # a typical distance to one's hub
+    rows = max(1, TRIPS_PER_CALL // n**3)
+    for first in range(0, n, rows):
+        if run.elapsed > run.time_limit / 2:
+            return
+        _split_pairs(data, table, alpha, spoke, first, min(n, first + rows))
+
+
+@inner_kernel
+def set_bound(data: Data, costs: NodeCosts, hubs: Ints, cutoff: float) -> float:
+    """A bound on the designs with these hubs: the table's cheapest allocation if nodes may be split."""
+    cost, table, fixed = costs.cost, costs.table, 0.0
+    for a, k in enumerate(hubs):
+        for i in range(len(table)):
+            cost[i, a] = table[i, k]
+        for m in hubs:
+            if m != k:
+                cost[m, a] = np.inf
+        costs.room[a] = data.room[k]
+        fixed += data.fixed_cost[k]
+    bound = transport(costs.plan, cost, costs.everyone, data.outflow, costs.room, 1.001 * cutoff - fixed)
+    return fixed + bound
+
+
+@kernel
+def _split_pairs(data: Data, table: Floats, alpha: float, spoke: Floats, first: int, end: int) -> None:
+    n, distance, link = len(table), data.distance, data.link
+    mine, theirs = np.empty(n), np.empty(n)
+    for i in range(first, end):
+        for j in range(i):
+            weight, rate = data.weight[i, j], _marginal_rate(data, spoke[i] + link[i, j] + spoke[j])
+            for k in range(n):
+                mine[k], theirs[k] = np.inf, np.inf
+            for k in range(n):
+                if table[i, k] < np.inf:
+                    guess = weight * rate * (distance[i, k] + alpha * _detour(distance, i, j, k))
+                    lower_to_trips(theirs, data.down, weight, distance[i, k], link[k], distance[j], guess)
+            # This makes the split valid: mine[k] is the least that any hub of j leaves of the pair's cost.
+            for m in range(n):
+                if table[j, m] < np.inf and theirs[m] < np.inf:
+                    lower_to_trips(mine, data.up, weight, distance[j, m], link[m], distance[i], theirs[m])
+            for k in range(n):
+                table[i, k] += mine[k] - weight * distance[i, k]
+                table[j, k] += theirs[k] - weight * distance[j, k]
+
+
+@inner_kernel
+def _marginal_rate(data: Data, length: float) -> float:
+    """A guess at what one more unit of length costs a trip: past the deadline, more of it must go fast."""
+    tariff = data.down
+    lateness = min(1.0, max(0.0, (length / tariff.deadline - 0.8) / 0.4))
+    return 1 + lateness * min(tariff.premium * tariff.stretch, 2 * tariff.premium)
+
+
+@inner_kernel
+def _detour(distance: Floats, i: int, j: int, k: int) -> float:
+    """A guess at how much longer the hub link gets if i uses hub k: how far k lies behind i, seen from j."""
+    if distance[i, j] == 0:
+        return 0.0
+    behind = (distance[j, k] ** 2 - distance[i, k] ** 2 - distance[i, j] ** 2) / (2 * distance[i, j])
+    return min(distance[i, k], max(-distance[i, k], behind))

@@ -1,0 +1,83 @@
+"""Good hub sets to start from, by iterated local search. They only speed up the proof."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.jit import kernel, summing_kernel
+from hubsweep.solvers.multimodal_cover.node_costs import NodeCosts, set_bound
+from hubsweep.solvers.multimodal_cover.tariff import Data, Tariff, trip_cost
+from hubsweep.solvers.run import Run
+
+Estimate = tuple[float, float]
+"""How far a hub set is from feasible, then its cost."""
+
+
+def good_sets(data: Data, costs: NodeCosts, candidates: Ints, p: int, kicks: int, run: Run) -> Iterator[Ints]:
+    """Local optima under swaps of one hub, each better than the last, in at most a third of the time left."""
+    stop = run.elapsed + run.remaining / 3
+    best_hubs, best = candidates[:p].copy(), (np.inf, np.inf)
+    hubs = best_hubs.copy()
+    for _ in range(kicks + 1):
+        estimate, slot, idle = (np.inf, np.inf), 0, 0
+        while idle < p and run.elapsed < stop:
+            improved = _best_swap(data, costs, hubs, slot, candidates, estimate)
+            idle = 1 if improved < estimate else idle + 1
+            estimate, slot = improved, (slot + 1) % p
+        if estimate < best:
+            best_hubs, best = hubs.copy(), estimate
+            yield best_hubs
+        others = np.setdiff1d(candidates, best_hubs)
+        count = min(p, len(others), 2)
+        hubs = run.rng.permutation(best_hubs)
+        hubs[p - count :] = run.rng.choice(others, count, replace=False)
+
+
+@kernel
+def _best_swap(
+    data: Data, costs: NodeCosts, hubs: Ints, slot: int, candidates: Ints, best: Estimate
+) -> Estimate:
+    """Put the best candidate in `hubs[slot]`, if it beats `best`."""
+    choice = hubs[slot]
+    for k in candidates:
+        taken = False
+        for a in range(len(hubs)):
+            taken |= hubs[a] == k and a != slot
+        if not taken:
+            hubs[slot] = k
+            estimate = _estimate(data, costs, hubs, best[1] if best[0] == 0 else np.inf)
+            if estimate < best:
+                choice, best = k, estimate
+    hubs[slot] = choice
+    return best
+
+
+@kernel
+def _estimate(data: Data, costs: NodeCosts, hubs: Ints, cutoff: float) -> Estimate:
+    """The late pairs and the cost of the table's allocation. A set with no allocation ranks behind any."""
+    n, choice, cost, room = len(data.outflow), costs.plan.choice, 0.0, 0.0
+    for k in hubs:
+        cost, room = cost + data.fixed_cost[k], room + data.room[k]
+    if set_bound(data, costs, hubs, cutoff) >= cutoff:
+        return float(n * n), -room
+    far, links = np.empty(n), np.empty((len(hubs), n))
+    late = 0.0
+    for i in range(n):
+        m = hubs[choice[i]]
+        far[i] = data.distance[m, i]
+        for a, k in enumerate(hubs):
+            links[a, i] = data.link[m, k]
+        row = _row_cost(data.down, data.weight[i], far[i], links[choice[i]], far[:i])
+        late, cost = late + row[0], cost + row[1]
+    return late, cost
+
+
+@summing_kernel
+def _row_cost(tariff: Tariff, weight: Floats, near: float, links: Floats, far: Floats) -> Estimate:
+    late, total = 0.0, 0.0
+    for j in range(len(far)):
+        cost = trip_cost(tariff, weight[j], near, links[j], far[j])
+        late += 0.0 if cost < np.inf else 1.0
+        total += cost if cost < np.inf else 0.0
+    return late, total

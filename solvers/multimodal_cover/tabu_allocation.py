@@ -1,0 +1,130 @@
+"""How the tabu search allocates the nodes to a hub set. `tabu.py` says what is the paper's and what ours."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.jit import inner_kernel, kernel
+from hubsweep.solvers.multimodal_cover.instance import COMBINATIONS, Instance
+from hubsweep.solvers.multimodal_cover.tariff import Data, design_cost, trip_cost
+
+
+class Rule(NamedTuple):
+    """TC_ik / p is `near_rate[i]`·d_ik + `link_rate[i]`·(k's mean link to the hubs) + terms without k."""
+
+    near_rate: Floats
+    link_rate: Floats
+    reallocate: bool
+
+
+def allocation_rule(instance: Instance, reallocate: bool) -> Rule:
+    params, flow = instance.params, instance.network.flow
+    factors = [
+        [params.fast_cost if digit == "1" else 1.0 for digit in row] for row in COMBINATIONS[params.modes]
+    ]
+    first, middle, last = np.sum(factors, axis=0)
+    downward, upward = np.tril(flow, -1).sum(axis=1), np.triu(flow, 1).sum(axis=1)
+    # A node that sends nothing is indifferent by the rule; it gets the nearest hub.
+    near_rate = np.where(downward + upward > 0, first * downward + last * upward, 1e-100)
+    return Rule(near_rate, middle * (downward + upward), reallocate)
+
+
+@kernel
+def allocate(data: Data, rule: Rule, chosen: Ints, hub_of: Ints) -> float:
+    """Fill `hub_of` for the `chosen` hubs and return the design's cost, infinite if the rule fails."""
+    hubs, room = np.empty(len(chosen), dtype=np.int64), data.room - data.outflow
+    hub_of[:] = -1
+    for k in chosen:
+        hub_of[k] = k
+        if room[k] < 0:
+            return np.inf
+    count = 0
+    for k in range(len(hub_of)):  # in node order, so that ties fall the same way for any order of `chosen`
+        if hub_of[k] == k:
+            hubs[count] = k
+            count += 1
+    if not _place(data, _total_costs(data, rule, hubs), hubs, room, hub_of):
+        return np.inf
+    while rule.reallocate and _move_nodes(data, hubs, room, hub_of):
+        pass
+    return design_cost(data, hub_of)
+
+
+@kernel
+def _total_costs(data: Data, rule: Rule, hubs: Ints) -> Floats:
+    total_cost = np.empty((len(data.outflow), len(hubs)))
+    for a, k in enumerate(hubs):
+        mean_link = 0.0
+        for m in hubs:
+            mean_link += data.link[k, m] / len(hubs)
+        for i in range(len(total_cost)):
+            total_cost[i, a] = rule.near_rate[i] * data.distance[i, k] + rule.link_rate[i] * mean_link
+    return total_cost
+
+
+@kernel
+def _place(data: Data, total_cost: Floats, hubs: Ints, room: Floats, hub_of: Ints) -> bool:
+    """Give each node, the most urgent first, the best hub that it can still have."""
+    n, radius = len(hub_of), np.zeros(len(hubs))
+    urgency = np.empty(n)
+    for i in range(n):
+        least, second = np.inf, np.inf
+        for cost in total_cost[i]:
+            least, second = min(least, cost), min(second, max(least, cost))
+        urgency[i] = -1.0 if hub_of[i] >= 0 else (second - least) / max(data.outflow[i], 1e-100)
+    for _ in range(n - len(hubs)):
+        i = hubs[0]
+        for other in range(n):
+            i = other if urgency[other] > urgency[i] else i
+        choice, least = 0, np.inf
+        for a, k in enumerate(hubs):
+            if total_cost[i, a] < least and data.outflow[i] <= room[k] and _on_time(data, hubs, radius, i, k):
+                choice, least = a, total_cost[i, a]
+        if least == np.inf:
+            return False
+        hub_of[i], urgency[i] = hubs[choice], -1.0
+        room[hub_of[i]] -= data.outflow[i]
+        radius[choice] = max(radius[choice], data.distance[i, hub_of[i]])
+    return True
+
+
+@inner_kernel
+def _on_time(data: Data, hubs: Ints, radius: Floats, i: int, k: int) -> bool:
+    """Whether i, at hub k, reaches the farthest node so far of each hub. All `modes` allow 111."""
+    for b, m in enumerate(hubs):
+        if trip_cost(data.down, 1.0, data.distance[i, k], data.link[k, m], radius[b]) == np.inf:
+            return False
+    return True
+
+
+@inner_kernel
+def _move_nodes(data: Data, hubs: Ints, room: Floats, hub_of: Ints) -> bool:
+    """Move each node to its cheapest hub with room, given the others. Returns whether any moved."""
+    moved = False
+    for i in range(len(hub_of)):
+        if hub_of[i] == i:
+            continue
+        cost = _node_cost(data, hub_of, i, hub_of[i])
+        for k in hubs:
+            if k != hub_of[i] and data.outflow[i] <= room[k]:
+                offer = _node_cost(data, hub_of, i, k)
+                if offer < cost * (1 - 1e-9):
+                    room[hub_of[i]] += data.outflow[i]
+                    room[k] -= data.outflow[i]
+                    hub_of[i], cost, moved = k, offer, True
+    return moved
+
+
+@inner_kernel
+def _node_cost(data: Data, hub_of: Ints, i: int, k: int) -> float:
+    """The cost of all pairs with i, were it at hub k."""
+    distance, link, weight = data.distance, data.link, data.weight
+    total = 0.0
+    for j in range(i):
+        total += trip_cost(
+            data.down, weight[i, j], distance[i, k], link[k, hub_of[j]], distance[hub_of[j], j]
+        )
+    for j in range(i + 1, len(hub_of)):
+        total += trip_cost(data.up, weight[i, j], distance[i, k], link[k, hub_of[j]], distance[hub_of[j], j])
+    return total
