@@ -4,6 +4,7 @@ import logging
 import os
 from pathlib import Path
 
+from hubsweep.grids.study import read_study
 from hubsweep.reports.aggregate import save_tables
 from hubsweep.reports.analysis import analyse
 from hubsweep.reports.folder import default_folder
@@ -14,13 +15,15 @@ log = logging.getLogger(__name__)
 
 
 def report(
-    study: str, store: str | os.PathLike[str] = "results", out: str | os.PathLike[str] | None = None
+    study: str | Path, store: str | os.PathLike[str] = "results", out: str | os.PathLike[str] | None = None
 ) -> Path:
     """Bring a study's statistics tables up to date and write its report. Gives the HTML file.
 
-    `out` is a folder; by default, `reports/STUDY` in the store's.
+    `study` is its name or its file. `out` is a folder; by default, `reports/STUDY` in the store's.
     """
     opened = Store(store)
+    if not isinstance(study, str) or (study.endswith(".toml") and study not in opened.studies()):
+        study = read_study(study).name
     with analyse(opened, study) as analysis:
         try:
             save_tables(analysis)

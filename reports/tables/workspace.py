@@ -17,6 +17,13 @@ Row = dict[str, Any]
 ROUNDING_NOISE = 1e-12
 """Two designs whose objectives are this close, relatively, differ only by the order of a sum."""
 
+# The runs, with their traces, must stream past the small side of each join and never be held in memory. DuckDB
+# cannot tell which side that is from the files, so joins run as they are written. Each thread costs memory too.
+_AS_WRITTEN = """
+SET disabled_optimizers = 'join_order,build_side_probe_side';
+SET threads = least(current_setting('threads'), 4);
+"""
+
 _CONSTANTS = {
     "OPTIMALITY_GAP": repr(OPTIMALITY_GAP),
     "CLAIM_TOLERANCE": repr(CLAIM_TOLERANCE),
@@ -56,9 +63,12 @@ def prepare(connection: duckdb.DuckDBPyConnection, study: str) -> Workspace:
     connection.execute(
         "CREATE TEMP TABLE planned AS SELECT DISTINCT run_id FROM study_runs WHERE study = ?", [study]
     )
+    connection.execute(_AS_WRITTEN)
     connection.execute(sql("prepare"))
     found = Workspace(connection, []).rows("FROM config_keys")
     configurations = name_configurations(found)
     connection.register("configs", as_table(configurations))
     connection.execute(sql("score"))
+    connection.execute(sql("integrals"))
+    connection.execute("RESET disabled_optimizers")
     return Workspace(connection, configurations)

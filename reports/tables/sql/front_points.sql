@@ -35,6 +35,7 @@ WITH slabs AS (
 ), walks AS (
     SELECT front_id, any_value(family) AS family, any_value(config) AS config, any_value(repeat) AS repeat,
            any_value(label) AS label, count(*) AS steps, sum(seconds) AS seconds,
+           sum(least(seconds, time_limit)) AS within_limits,
            max(time_limit) FILTER (isfinite(time_limit)) AS time_limit,
            -- The instance of the step without a budget, or of the dearest one while that is still running.
            arg_max(instance, coalesce(epsilon, 'inf'::DOUBLE)) AS instance,
@@ -44,5 +45,5 @@ WITH slabs AS (
     GROUP BY front_id
 )
 SELECT walks.*, complete, coalesce(points, 0) AS points, coalesce(hypervolume, 0) AS hypervolume,
-       CASE WHEN complete THEN seconds ELSE greatest(seconds, time_limit) END AS charged
+       CASE WHEN complete THEN seconds ELSE greatest(within_limits, time_limit) END AS charged
 FROM walks JOIN completeness USING (front_id) LEFT JOIN areas USING (front_id);

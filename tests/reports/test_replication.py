@@ -1,0 +1,105 @@
+"""Published figures beside ours: which runs count, each paper's formula, and the verdicts."""
+
+import pytest
+
+from hubsweep.grids.published import PAPERS, read_published
+from hubsweep.solvers.errors import InputError
+from tests.reports.rows import analysed, run
+
+BETTER = "ours is better and checked"
+ALMEIDA = {"network": "ap", "n": 10, "variant": "LL", "collect": 3.0, "alpha": 0.75, "distribute": 2.0}
+KARIMI = {
+    "network": "ap",
+    "n": 10,
+    "variant": "LL",
+    "p": 2,
+    "beta": 17.906,
+    "alpha": 0.75,
+    "modes": "published",
+}
+SETAK = {"network": "cab", "n": 10, "alpha": 0.5, "hub_cost": 2e7, "hub_link_rate": 5000, "link_rate": 3000}
+THESIS = {"network": "cab", "rounding": "floor", "n": 10, "allocation": "single", "alpha": 0.6, "beta": 1148}
+
+
+def on(problem, keys):
+    return lambda method, *answer, **columns: run(method, 0, *answer, problem=problem, keys=keys, **columns)
+
+
+def verdicts(folder, rows):
+    return {(row["instance"], row["figure"]): row for row in analysed(folder, rows)["replication"]}
+
+
+def test_the_reader_gives_numbers():
+    assert [len(read_published(problem)) for problem in PAPERS] == [20, 32, 21, 500, 48]
+    row = read_published("multiperiod-cover")[0]
+    assert (row["n"], row["alpha"], row["milp_proved"], row["benders_flow"]) == (10, 0.2, True, None)
+    with pytest.raises(InputError, match="incomplete-cover"):
+        read_published("incomplete-cove")
+
+
+def test_only_the_papers_instances_count(tmp_path):
+    changes = [{"alpha": 0.5}, {"network": "demo"}, {"rounding": "floor"}, {"collect": 1.0}, {"n": 100}]
+    rows = [on("capacitated-multiple", ALMEIDA | change)("exact", 221032.73, "optimal") for change in changes]
+    rows.append(on("multimodal-cover", KARIMI | {"modes": "all"})("exact", 160528.656, "optimal"))
+    rows.append(on("incomplete-routing", SETAK | {"tree": True})("exact", 1.0, "optimal"))
+    rows.append(on("incomplete-cover", THESIS | {"rounding": None})("exact", 8, "optimal"))
+    assert verdicts(tmp_path, rows) == {}
+
+
+def test_verdicts_on_optima(tmp_path):
+    answers = {"LL": (221032.734, "optimal"), "LT": (246495.00, "feasible"), "TL": (257558.2, "optimal")}
+    answers["TT"] = (260000, "feasible")
+    rows = [on("capacitated-multiple", ALMEIDA | {"variant": key})("exact", *answers[key]) for key in answers]
+    found = verdicts(tmp_path, rows)
+    assert [row["verdict"] for row in found.values()] == ["matches", BETTER, "differs", "not comparable"]
+    assert found["AP10TL", "optimum"]["difference"] == pytest.approx(0.12)
+    assert found["AP10TL", "optimum"]["reason"] == "No known reason."
+
+
+def test_each_paper_has_its_own_gap_formula(tmp_path):
+    almeida, karimi = on("capacitated-multiple", ALMEIDA), on("multimodal-cover", KARIMI)
+    setak = on("incomplete-routing", SETAK)
+    rows = [
+        almeida("hill-climb", 250_000, options={"iterations": 1000}),
+        almeida("hill-climb", 300_000, options={"iterations": 7}),
+        almeida("lp", None, "relaxed", bound=100_000),
+        karimi("exact", 160528.656, "optimal"),
+        karimi("lp", None, "relaxed", bound=160528.656 * (1 - 0.22932), options={"cuts": "11"}),
+        *(karimi("tabu", 160528.656 * factor, repeat=i) for i, factor in enumerate((1, 1.02))),
+        karimi("milp", 160528.656 * 1.5, options={"time_limit": "mean of tabu"}),
+        setak("exact", 543501804.033, "optimal", hubs=list("abcdef"), details='{"spokes": 9}'),
+        setak("lp", None, "relaxed", bound=543501804.033 / 1.25, options={"cuts": "32"}),
+    ]
+    found = {(name.split()[0], figure): row for (name, figure), row in verdicts(tmp_path, rows).items()}
+    for place, ours, verdict in (
+        (("AP10LL", "ls2_objective"), 250_000, "differs"),
+        (("AP10LL", "local_branching_initial_gap"), 60, "not comparable"),
+        (("10LL", "lp_gap_11"), 22.932, "matches"),
+        (("10LL", "tabu_gap"), 1, "differs"),
+        (("10LL", "tabu_seconds"), 1, "not comparable"),
+        (("10LL", "cplex_gap_at_tabu_time"), 50, "not comparable"),
+        (("CAB.10.5", "lp_gap_5"), 25, "differs"),
+        (("CAB.10.5", "optimum"), 543501804.033, BETTER),
+        (("CAB.10.5", "hubs"), 6, "matches"),
+        (("CAB.10.5", "spokes"), 9, "differs"),
+    ):
+        assert (found[place]["ours"], found[place]["verdict"]) == (pytest.approx(ours), verdict), place
+    assert "cheaper network" in found["CAB.10.5", "optimum"]["reason"]
+    assert not {("AP10LL", "ls1_objective"), ("10LL", "cplex_seconds"), ("10LL", "lp_gap_none")} & set(found)
+
+
+def test_a_known_reason_does_not_excuse_another_figure(tmp_path):
+    found = verdicts(tmp_path, [on("incomplete-routing", SETAK)("exact", 5e8, "optimal")])
+    assert found["CAB.10.5", "optimum"]["reason"] == "No known reason."
+
+
+def test_counts_of_hubs_and_links(tmp_path):
+    single = on("incomplete-cover", THESIS)
+    multiple = on("incomplete-cover", THESIS | {"allocation": "multiple", "beta": 1079})
+    rows = [single("exact", 8, "optimal", hubs=list("abcd"), hub_links=4)]
+    rows.append(multiple("exact", 11, "optimal", hubs=list("abcde"), hub_links=6))
+    found = {(row["allocation"], row["figure"]): row for row in verdicts(tmp_path, rows).values()}
+    figures = ("cplex_hubs", "cplex_hub_links", "optimum")
+    assert [found["single", figure]["verdict"] for figure in figures] == ["matches", BETTER, BETTER]
+    assert [found["multiple", figure]["verdict"] for figure in figures] == ["matches", "differs", "differs"]
+    assert "(15)" in found["multiple", "optimum"]["reason"]
