@@ -48,8 +48,10 @@ def fetch_data(source: str | None = None, on_file: Callable[[str], object] = lam
     return data_folder()
 
 
-def check_network(network: str | Path, **keys: object) -> NetworkCheck:
+def check_network(network: str | Path, /, **keys: object) -> NetworkCheck:
     """Read a network, by path or name, and find which problems it can serve. `keys` are network keys."""
+    if "network" in keys:
+        raise InputError("give the network once, as a path or a name, and not as a key.")
     loaded, notes = load_with_notes(NetworkSpec.parse({**keys, "network": os.fspath(network)}, "a network"))
     obstacles = {name: _obstacle(name, loaded) for name in problem_names()}
     return NetworkCheck(loaded, tuple(notes.facts), tuple(notes.warnings), obstacles)

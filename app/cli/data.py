@@ -35,18 +35,10 @@ def check(path: str, /, *keys: str) -> None:
         Network keys as KEY=VALUE, such as decimal=comma or symmetrize=mean.
     """
     from hubsweep.api.data import check_network
-    from hubsweep.solvers.errors import InputError
+    from hubsweep.grids.axes import read_assignments
     from hubsweep.storage.networks.describe import describe
 
-    values: dict[str, object] = {}
-    for token in keys:
-        key, equals, value = token.partition("=")
-        if not equals or key == "network":
-            raise InputError(
-                f'"{token}" is not a setting. Give one path, then KEY=VALUE, as in decimal=comma.'
-            )
-        values[key] = int(value) if value.isdecimal() and key != "encoding" else value.strip("\"'")
-    found = check_network(path, **values)
+    found = check_network(path, **read_assignments(keys, "the key"))
     sections = {
         "Read": found.facts,
         "Warnings": found.warnings,

@@ -22,6 +22,8 @@ def print_design(problem: Problem, instance: Any, design: Design, pairs: bool = 
     capacities = hub_capacities(problem, instance)
     for t, panel in enumerate(panels):
         when = f" in period {t + 1}" if len(panels) > 1 else ""
+        if t > 0:
+            print()
         _print_hubs(network, panel, capacities, f"Hubs{when}")
         if t > 0:
             _print_changes(network, panels[t - 1], panel)
@@ -47,7 +49,7 @@ def _print_hubs(network: Network, panel: Panel, capacities: Sequence[float] | No
         columns["capacity"] = [capacities[hub] for hub in panel.hubs]
         columns["used"] = list(map(_share, columns["load"], columns["capacity"]))
     columns["serves"] = [_joined(served[hub]) or "-" for hub in panel.hubs]
-    _table(list(columns), list(zip(*columns.values(), strict=True)), title)
+    _table(list(columns), list(zip(*columns.values(), strict=True)), title, first=True)
 
 
 def _print_changes(network: Network, before: Panel, after: Panel) -> None:
@@ -81,8 +83,9 @@ def _print_score(score: Score) -> None:
             print(f"{_words(key).capitalize()}: {f'{value:.1%}' if key.endswith('_share') else _cell(value)}")
 
 
-def _table(columns: list[str], rows: Sequence[Sequence[Any]], title: str) -> None:
-    print()
+def _table(columns: list[str], rows: Sequence[Sequence[Any]], title: str, first: bool = False) -> None:
+    if not first:
+        print()
     print_table(columns, [[_cell(value) for value in row] for row in rows], title)
 
 

@@ -15,6 +15,7 @@ from hubsweep.storage.networks.table import Row, Sheet, Table, read_table
 
 ENDS = ("origin", "destination")
 MATRIX = 1  # a header's score; that of a long table is the number of its known columns, so at least 2
+HEADINGS, NAME_LENGTH = 60, 300  # how much of a row is looked at to tell whether it is the header
 
 
 @dataclass(frozen=True)
@@ -38,10 +39,11 @@ def read_entries(sheet: Sheet, what: str, nodes: NodeNames, decimal: str | None,
     roles = (*ENDS, what, "period") if what == "flow" else (*ENDS, what)
 
     def score(row: Row) -> int:
-        filled = [cell for cell in row[:50] if clean_name(cell)]
+        row = [cell[:NAME_LENGTH] if isinstance(cell, str) else cell for cell in row[:HEADINGS]]
+        filled = [cell for cell in row if clean_name(cell)]
         known = set(nodes.find_all(filled).tolist()) - {-1}
         # Nodes may be named like headings: "D" and "O" in a matrix of letters.
-        found = roles_in([cell for cell in row[:200] if len(known) < 2 or nodes.find(cell) < 0], roles)
+        found = roles_in([cell for cell in row if len(known) < 2 or nodes.find(cell) < 0], roles)
         if set(ENDS) <= found:
             return len(found)
         enough = len(known) >= max(min(2, len(nodes)), len(filled) / 2)

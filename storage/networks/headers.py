@@ -39,7 +39,8 @@ def plain(heading: object) -> str:
 
 def roles_in(row: Row, roles: Collection[str]) -> set[str]:
     # A heading that still holds a delimiter comes from a row that was split at the wrong one.
-    headings = (UNIT.sub("", cell[:200]).strip() for cell in row[:200] if isinstance(cell, str))
+    texts = (cell[:200].strip() for cell in row[:200] if isinstance(cell, str))
+    headings = (UNIT.sub("", text) for text in texts if not text[:1].isdigit())
     whole = (heading for heading in headings if DELIMITERS.keys().isdisjoint(heading))
     return {ROLES.get(plain(cell), "") for cell in whole} & set(roles)
 

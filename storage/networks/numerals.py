@@ -24,8 +24,9 @@ def _grammar(mark: str, group: str) -> re.Pattern[str]:
 
 
 POINT, COMMA = _grammar(".", ","), _grammar(",", ".")
-NOT_PLAIN = re.compile(r"[^0-9.eE+\n -]")
+NOT_PLAIN = re.compile(r"[^0-9.,eE+\n -]")
 TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+TWO_WAYS_LINE = re.compile(rf"^ *{TWO_WAYS.pattern} *$", re.MULTILINE)
 
 
 def read_numbers(
@@ -49,9 +50,8 @@ def read_numbers(
         row, column = divmod(int(index), len(columns))
         return table.error(row, f"column {quoted(table.header[columns[column]])}: {cause}")
 
-    values = _plain_numbers(
-        cells.tolist(), trust_points=angles or (table.delimiter == "," and decimal != "comma")
-    )
+    usual = "point" if table.delimiter == "," else None
+    values = _plain_numbers(cells.tolist(), decimal, usual, blanks)
     if values is None:
         values, doubtful, shown = _any_numbers(cells.tolist(), blanks, error)
         if doubtful and not angles:
@@ -74,20 +74,30 @@ def read_numbers(
     return grid
 
 
-def _plain_numbers(cells: list[Any], trust_points: bool) -> Floats | None:
-    """The quick way, for cells that are all numbers already or all text that needs no thought."""
+def _plain_numbers(cells: list[Any], setting: str | None, usual: str | None, blanks: bool) -> Floats | None:
+    """The quick way, for numbers from a workbook, or bare digits whose one kind of mark is surely decimal."""
     kinds = set(map(type, cells))
     if kinds == {str}:
         text = "\n".join(cells)
-        if NOT_PLAIN.search(text) or (not trust_points and TWO_WAYS.search(text)):
+        mark = "comma" if "," in text else "point"
+        if NOT_PLAIN.search(text) or (mark == "comma" and "." in text):
             return None
-    elif not kinds <= {int, float}:
+        if (setting or usual) != mark or mark == "comma":
+            doubtful = len(TWO_WAYS_LINE.findall(text))
+            if doubtful and (setting not in (None, mark) or doubtful == text.count(MARKS[mark])):
+                return None
+        if mark == "comma":
+            cells = [cell.replace(",", ".") for cell in cells]
+    elif not kinds <= {int, float, str} or any(cell for cell in cells if type(cell) is str):
         return None
+    empty = cells.count("") if blanks else 0
+    if empty:
+        cells = [math.nan if cell == "" else cell for cell in cells]
     try:
         values = np.fromiter(map(float, cells), np.float64, len(cells))
     except ValueError:
         return None
-    return None if np.isnan(values).any() else values
+    return values if np.isnan(values).sum() == empty else None
 
 
 def _any_numbers(

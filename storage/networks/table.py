@@ -1,10 +1,11 @@
 """From the rows of a CSV file or a sheet to a header and a rectangle of cells."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, compress, islice
+from operator import itemgetter
 from typing import Any, Self
 
 import numpy as np
@@ -19,9 +20,10 @@ Row = list[Any]
 """Text, and from a workbook also numbers and dates."""
 
 HEADER_ROWS = 100  # how far down the header may be
-BLOCK_CELLS = 200_000
+BLOCK_CELLS = 1_500  # so few that a block of rows is gone before the garbage collector looks at it
+SHARED_TEXTS = 20_000
 REMARKS = ("#", "```")
-ODD_STARTS = frozenset(("", " ", "\t", "\xa0", "#", "`"))  # of a row that may be blank or a remark
+ODD_STARTS = frozenset(("", "#", "`"))  # of a row that may be blank or a remark
 DIGITS = re.compile(r"\s*\d[\d.]*\s*")
 
 
@@ -84,31 +86,31 @@ def read_table(sheet: Sheet, score: Callable[[Row], int], wanted: str, max_rows:
     while not header[-1]:
         header.pop()
     width = len(header)
-    numbered = enumerate(rows, above + 2)
-    blocks, row_numbers, overlong = [np.empty(0, object)], [np.empty(0, np.int64)], []
-    count = 0
-    while count <= max_rows and (block := list(islice(numbered, BLOCK_CELLS // full_width + 1))):
-        cells: Row = []
-        kept = []
-        for number, row in block:
-            if len(row) != width or str(row[0])[:1] in ODD_STARTS:
-                if _is_filler(row, width):
-                    continue
+    blocks, row_numbers = [np.empty(0, object)], [np.empty(0, np.int64)]
+    overlong: list[int] = []
+    shared: dict[str, str] = {}
+    count, next_number = 0, above + 2
+    while count <= max_rows and (block := list(islice(rows, BLOCK_CELLS // full_width + 1))):
+        numbers = np.arange(next_number, next_number + len(block))
+        next_number += len(block)
+        if not _is_regular(block, width):
+            keep = [not _is_filler(row, width) for row in block]
+            block, numbers = list(compress(block, keep)), numbers[keep]
+            for number, row in zip(numbers.tolist(), block, strict=True):
                 if delimiter and len(row) > width:
-                    _check_tail(row, width, full_width, delimiter, f"{sheet.place}, row {number}")
+                    _check_tail(row, width, full_width, delimiter, sheet.place, number)
                     if len(row) > full_width:
                         overlong.append(number)
-                row = row[:width] + [""] * (width - len(row))
-            cells += row
-            kept.append(number)
-        count += len(kept)
+            block = [row[:width] + [""] * (width - len(row)) for row in block]
+        count += len(block)
         if count * width > MAX_CELLS:
             raise InputError(f"{sheet.place}: the table has more than the limit of {MAX_CELLS:,} cells.")
+        cells: Iterable[Any] = chain.from_iterable(block)
         if delimiter:  # repeats of a name share one string, which saves most of a long table's memory
-            shared: dict[str, str] = {}
-            cells = list(map(shared.setdefault, cells, cells))
-        blocks.append(np.fromiter(cells, object, len(cells)))
-        row_numbers.append(np.array(kept, np.int64))
+            shared = shared if len(shared) < SHARED_TEXTS else {}
+            cells = map(shared.setdefault, cells, chain.from_iterable(block))
+        blocks.append(np.fromiter(cells, object, len(block) * width))
+        row_numbers.append(numbers)
     numbers = np.concatenate(row_numbers)
     body = np.concatenate(blocks).reshape(-1, width)
     table = Table(sheet.place, header, body, numbers, np.isin(numbers, overlong), delimiter)
@@ -137,6 +139,13 @@ def _find_header(sheet: Sheet, score: Callable[[Row], int], wanted: str) -> tupl
     raise InputError(f"{sheet.place}: it is empty. It needs {wanted}.")
 
 
+def _is_regular(block: list[Row], width: int) -> bool:
+    """A quick proof that every row is full, and none is blank or a remark."""
+    if set(map(len, block)) != {width}:
+        return False
+    return ODD_STARTS.isdisjoint(str(first).strip()[:1] for first in set(map(itemgetter(0), block)))
+
+
 def _is_filler(row: Row, width: int) -> bool:
     """Blank, or a remark that stands alone in its row."""
     if not row:
@@ -147,13 +156,12 @@ def _is_filler(row: Row, width: int) -> bool:
     return not any(str(cell).strip() for cell in row[1:width])
 
 
-def _check_tail(row: Row, width: int, full_width: int, delimiter: str, place: str) -> None:
+def _check_tail(row: Row, width: int, full_width: int, delimiter: str, place: str, number: int) -> None:
     """Cells past the last heading may hold remarks, but not the end of a value that was cut in two."""
-    if delimiter == "," and DIGITS.fullmatch(row[width]):
-        raise InputError(f"{place}: {_too_many_cells(row[width], delimiter)}")
-    for cell in row[full_width:]:
+    is_piece = delimiter == "," and row[width] and DIGITS.fullmatch(row[width])
+    for cell in row[width if is_piece else full_width :]:
         if cell.strip():
-            raise InputError(f"{place}: {_too_many_cells(cell, delimiter)}")
+            raise InputError(f"{place}, row {number}: {_too_many_cells(cell, delimiter)}")
 
 
 def _too_many_cells(cell: str, delimiter: str) -> str:

@@ -1,6 +1,6 @@
 """The sheets of an xlsx workbook.
 
-Calamine reads the cells, ten times as fast as openpyxl. It gives errors and uncalculated formulas as empty
+Calamine reads the cells, much faster than openpyxl. It gives errors and uncalculated formulas as empty
 cells, and sets memory aside for the whole rectangle in use, so the XML is searched for these first.
 """
 
@@ -33,14 +33,16 @@ class Workbook:
     def __init__(self, data: bytes, place: str) -> None:
         self.place = place
         with self._readable():
-            self._archive = zipfile.ZipFile(io.BytesIO(data))
-            if sum(part.file_size for part in self._archive.infolist()) > MAX_WORKBOOK_BYTES:
+            archive = zipfile.ZipFile(io.BytesIO(data))
+            if sum(part.file_size for part in archive.infolist()) > MAX_WORKBOOK_BYTES:
                 raise InputError(
                     f"{place}: unpacked, the workbook is larger than the limit of "
                     f"{MAX_WORKBOOK_BYTES / 1e6:,.0f} MB. Save its sheets as CSV files in a folder."
                 )
-            for part in self._archive.infolist():  # zipfile refuses a part that outgrows its stated size
-                self._archive.read(part)
+            # Unpacking every part now proves the stated sizes, which calamine would not hold them to.
+            self._files = {
+                part.filename: archive.open(part).read(part.file_size + 1) for part in archive.infolist()
+            }
             self._parts = self._sheet_parts()
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
@@ -51,7 +53,7 @@ class Workbook:
     def sheet(self, title: str) -> Sheet:
         place = f'{self.place}, sheet "{title}"'
         with self._readable():
-            xml = self._archive.read(self._parts[title])
+            xml = self._files[self._parts[title]]
             _check_area(xml, place)
             cells = self._book.get_sheet_by_name(title)
             rows: list[Row] = list(cells.to_python(skip_empty_area=False))
@@ -74,9 +76,9 @@ class Workbook:
 
     def _sheet_parts(self) -> dict[str, str]:
         """Each sheet's title, and the file in the archive that holds it."""
-        links = ElementTree.fromstring(self._archive.read("xl/_rels/workbook.xml.rels"))
+        links = ElementTree.fromstring(self._files["xl/_rels/workbook.xml.rels"])
         targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
-        book = ElementTree.fromstring(self._archive.read("xl/workbook.xml"))
+        book = ElementTree.fromstring(self._files["xl/workbook.xml"])
         return {
             sheet.attrib["name"]: posixpath.normpath(posixpath.join("/xl", targets[link]))[1:]
             for sheet in book.iterfind("{*}sheets/{*}sheet")
