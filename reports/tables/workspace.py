@@ -17,8 +17,8 @@ Row = dict[str, Any]
 ROUNDING_NOISE = 1e-12
 """Two designs whose objectives are this close, relatively, differ only by the order of a sum."""
 
-# The runs, with their traces, must stream past the small side of each join and never be held in memory. DuckDB
-# cannot tell which side that is from the files, so joins run as they are written. Each thread costs memory too.
+# The runs, with their traces, must stream past the small side of each join and never be held in memory.
+# DuckDB cannot tell from the files which side that is, so joins run as written. Threads cost memory too.
 _AS_WRITTEN = """
 SET disabled_optimizers = 'join_order,build_side_probe_side';
 SET threads = least(current_setting('threads'), 4);
