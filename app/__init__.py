@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from hubsweep.api.catalog import catalog
     from hubsweep.api.data import check_network, fetch_data, init
     from hubsweep.api.networks import load_network
+    from hubsweep.api.operations import add_schedule, list_schedules, remove_schedule, serve
     from hubsweep.api.report import report
     from hubsweep.api.results import query, status
     from hubsweep.api.solve import solve
@@ -29,6 +30,7 @@ _EXPORTS = {
     "api.catalog": "catalog",
     "api.data": "check_network fetch_data init",
     "api.networks": "load_network",
+    "api.operations": "add_schedule list_schedules remove_schedule serve",
     "api.report": "report",
     "api.results": "query status",
     "api.solve": "solve",
@@ -46,10 +48,40 @@ _EXPORTS = {
 }
 
 __all__ = [
-    "Design", "InputError", "InvalidDesign", "Link", "Method", "Network", "Node", "Panel", "Problem",
-    "Result", "Run", "Score", "Settings", "SweepStopped",
-    "catalog", "check_network", "compact", "dry_run", "fetch_data", "init", "load_network", "query",
-    "report", "run", "solve", "solve_lp", "solve_milp", "solve_network", "status", "verify",
+    "Design",
+    "InputError",
+    "InvalidDesign",
+    "Link",
+    "Method",
+    "Network",
+    "Node",
+    "Panel",
+    "Problem",
+    "Result",
+    "Run",
+    "Score",
+    "Settings",
+    "SweepStopped",
+    "add_schedule",
+    "catalog",
+    "check_network",
+    "compact",
+    "dry_run",
+    "fetch_data",
+    "init",
+    "list_schedules",
+    "load_network",
+    "query",
+    "remove_schedule",
+    "report",
+    "run",
+    "serve",
+    "solve",
+    "solve_lp",
+    "solve_milp",
+    "solve_network",
+    "status",
+    "verify",
 ]  # fmt: skip
 
 

@@ -10,6 +10,7 @@ import os
 import re
 import shlex
 import shutil
+import socket
 import subprocess
 import sys
 import time
@@ -84,6 +85,13 @@ def require_batch_system(batch: Batch) -> None:
         Path(batch.folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f'--cluster: cannot make {batch.folder}: {error.strerror}. Set "folder".') from None
+    try:
+        socket.create_server((batch.host, batch.port)).close()
+    except OSError as error:
+        raise InputError(
+            f"--cluster: cannot listen on {batch.host}, port {batch.port} ({error.strerror}). "
+            '"host" must be an IPv4 address or a name of this machine.'
+        ) from None
 
 
 class Jobs:
@@ -101,7 +109,7 @@ class Jobs:
         self._submitted = self._stillborn = 0
 
     def tend(self, left: int) -> None:
-        """Replace jobs that have ended, add jobs for the `left` runs, and give back those with nothing to do."""
+        """Replace jobs that have ended, add jobs for the `left` runs, and give back idle ones."""
         workers = self._client.scheduler_info(n_workers=-1)["workers"]
         present = {worker["name"]: address for address, worker in workers.items()}
         if present.keys() - self._joined:
@@ -133,7 +141,7 @@ class Jobs:
 
     def _submit(self) -> None:
         name = next(self._names)
-        job = make_job(self._batch, self._client.scheduler.address, name, self._security)
+        job = make_job(self._batch, self._client.scheduler_info()["address"], name, self._security)
         try:
             self._client.sync(job.start)
         except (RuntimeError, ValueError) as error:

@@ -11,7 +11,7 @@ from prefect.client.schemas.filters import FlowRunFilter
 from prefect.deployments.runner import RunnerDeployment
 from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
-from prefect.states import Crashed
+from prefect.states import Crashed, State
 from prefect.types.entrypoint import EntrypointType
 
 from hubsweep.flows.aggregate import aggregate_flow
@@ -30,7 +30,7 @@ async def serve_flows(store: str) -> None:
         unfinished = {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}
         orphans = FlowRunFilter.model_validate({"deployment_id": {"any_": ids}, "state": unfinished})
         for run in await client.read_flow_runs(flow_run_filter=orphans):
-            state = Crashed(message="`hubsweep serve` died. The runs that had ended are stored.")
+            state: State[None] = Crashed(message="`hubsweep serve` died. The runs that had ended are stored.")
             await client.set_flow_run_state(run.id, state, force=True)
     print("Serving the flows sweep, aggregate and compact. Stop with Ctrl-C.", file=sys.stderr, flush=True)
     await runner.start()

@@ -3,11 +3,13 @@
 import contextlib
 import pickle
 import queue
+import threading
 import time
 
 from distributed import Future, KilledWorker
 
 from hubsweep.flows.committer import Committer
+from hubsweep.flows.outcome import SweepCancelled
 from hubsweep.flows.pool import ClusterLost, Pool
 from hubsweep.flows.tally import Tally
 from hubsweep.grids.agenda import Agenda
@@ -29,11 +31,13 @@ class Dispatcher:
         self._recent: dict[tuple[str, str], float] = {}
         self._next: Job | None = None
 
-    def run(self) -> None:
+    def run(self, cancelled: threading.Event) -> None:
         """Return when every run has ended. On any other way out, running solves are cancelled."""
         refresh_at = 0.0
         try:
             while self._tally.all.left:
+                if cancelled.is_set():
+                    raise SweepCancelled("cancelled in the Prefect UI. The runs that had ended are stored.")
                 if time.monotonic() >= refresh_at:
                     self._committer.check()
                     self._pool.refresh(self._tally.all.left)

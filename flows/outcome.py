@@ -6,6 +6,11 @@ from pathlib import Path
 import pyarrow as pa
 
 from hubsweep.flows.tally import Failure
+from hubsweep.solvers.errors import SweepStopped
+
+
+class SweepCancelled(SweepStopped):
+    """Someone pressed Cancel in the Prefect UI."""
 
 
 @dataclass(frozen=True)

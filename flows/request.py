@@ -6,6 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from hubsweep.flows.cluster_file import read_cluster
 from hubsweep.grids.agenda import Agenda, Census
 from hubsweep.grids.overrides import with_values
 from hubsweep.grids.plan import Plan
@@ -36,6 +37,8 @@ class Request:
             raise InputError("--workers and --cluster exclude each other: a cluster brings its own workers.")
         if self.workers is not None and self.workers < 1:
             raise InputError(f"--workers {self.workers} is not valid: give a whole number from 1.")
+        if self.cluster is not None:
+            read_cluster(self.cluster)
         return Plan(with_values(read_study(self.study), self.values), self.only, self.label or None)
 
 

@@ -60,7 +60,8 @@ def cron_times(cron: str, timezone: str) -> CronSchedule:
         return CronSchedule(cron=cron, timezone=timezone)
     except ValueError:
         raise InputError(
-            f'--cron "{cron}" is not valid. Give minute, hour, day, month and weekday: "0 2 * * *" is 02:00 daily.'
+            f'--cron "{cron}" is not valid. Give minute, hour, day, month and weekday: '
+            '"0 2 * * *" is 02:00 daily.'
         ) from None
 
 

@@ -12,8 +12,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from prefect.settings import get_current_settings
 
 from hubsweep.flows.home import serving
-from hubsweep.flows.server import shown_url, use_server
-from hubsweep.flows.ui_server import DATABASE_VARIABLES, server_password, ui_server
+from hubsweep.flows.server import server_password, shown_url, use_server
+from hubsweep.flows.ui_server import DATABASE_VARIABLES, ui_server
 from hubsweep.solvers.errors import InputError, SweepStopped
 from hubsweep.tasks.guard import Guarded
 

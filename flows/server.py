@@ -1,17 +1,26 @@
-"""The choice of Prefect server: the user's own, or a temporary one on loopback."""
+"""The choice of Prefect server: the user's own, that of `hubsweep serve`, or a temporary one on loopback."""
 
+import logging
 import os
+import re
 import socket
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import Any
 
 import httpx
-from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+from prefect.settings import (
+    PREFECT_API_AUTH_STRING,
+    PREFECT_API_URL,
+    get_current_settings,
+    temporary_settings,
+)
 
+from hubsweep.flows.home import served_url
 from hubsweep.solvers.errors import InputError
 from hubsweep.tasks.guard import Guarded
 
@@ -19,33 +28,63 @@ STARTUP_SECONDS = 300
 
 
 def configured_url() -> str | None:
-    """The server named by `PREFECT_API_URL` or by the user's Prefect profile."""
-    return get_current_settings().api.url
+    """The server of `PREFECT_API_URL` or of the user's Prefect profile, else that of `hubsweep serve`."""
+    return get_current_settings().api.url or served_url()
+
+
+def server_password() -> str | None:
+    """USER:PASSWORD, if the server of `hubsweep serve` is to ask for it."""
+    secret = get_current_settings().server.api.auth_string
+    return secret.get_secret_value() if secret else None
+
+
+def shown_url(url: str) -> str:
+    """`url` without anything that may be a password."""
+    return re.sub(r"(?<=//).*@|\?.*", "", url)
 
 
 @contextmanager
 def prefect_server() -> Iterator[None]:
     """Within this, flows run on a server that answers."""
-    if url := configured_url():
-        _require_answer(url)
-        yield
-        return
-    with _temporary() as url, temporary_settings({PREFECT_API_URL: url}):
+    with ExitStack() as stack:
+        if url := configured_url():
+            try:
+                stack.enter_context(use_server(url))
+            except InputError as error:
+                if get_current_settings().api.url:
+                    raise
+                # Nobody asked for the server of `hubsweep serve`, so it must not stand in a sweep's way.
+                logging.getLogger("hubsweep").warning("This sweep will not show in the UI: %s", error)
+                url = None
+        if not url:
+            stack.enter_context(temporary_settings({PREFECT_API_URL: stack.enter_context(_temporary())}))
         yield
 
 
-def _require_answer(url: str) -> None:
+@contextmanager
+def use_server(url: str) -> Iterator[None]:
+    """Point Prefect's clients at a running server."""
     from prefect.client.orchestration import get_client
 
-    try:
-        with get_client(sync_client=True) as client:
-            client.read_flow_runs(limit=1)
-    except Exception as error:
-        shown = httpx.URL(url).copy_with(userinfo=b"", query=None)
+    if "@" in url:  # Prefect would print it
         raise InputError(
-            f"the Prefect server at {shown} does not answer, or refuses us ({type(error).__name__}). "
-            "Start it, check PREFECT_API_AUTH_STRING, or unset PREFECT_API_URL to use a temporary server."
-        ) from None
+            "PREFECT_API_URL must hold no password. Put USER:PASSWORD in PREFECT_API_AUTH_STRING."
+        )
+    api = get_current_settings().api
+    settings: dict[Any, str] = {PREFECT_API_URL: url}
+    if not api.url and not api.auth_string and (password := server_password()):
+        settings[PREFECT_API_AUTH_STRING] = password
+    with temporary_settings(settings):
+        try:
+            with get_client(sync_client=True) as client:
+                client.read_flow_runs(limit=1)
+        except Exception as error:
+            if isinstance(error, httpx.HTTPStatusError) and error.response.status_code in (401, 403):
+                problem = "refuses us. Set PREFECT_API_AUTH_STRING to its USER:PASSWORD."
+            else:
+                problem = f"does not answer ({type(error).__name__}). Start it, or unset PREFECT_API_URL."
+            raise InputError(f"the Prefect server at {shown_url(url)} {problem}") from None
+        yield
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """The work of one sweep, apart from Prefect: it goes on, and loses nothing, if the server goes away."""
 
+import threading
 from collections.abc import Callable
 from pathlib import Path
 
@@ -20,6 +21,7 @@ class Session:
         self.result: SweepResult | None = None
         self.error: BaseException | None = None
         self.solving_done = False
+        self.cancelled = threading.Event()
         for path in prepared.damaged:
             notify(
                 f"{path} is damaged, and was moved to the store's damaged/ folder. Its runs are done again."
@@ -47,7 +49,7 @@ class Session:
             open_pool(request.workers, request.cluster, self.notify) as pool,
             Committer(prepared.store, self.study, request.retry_failed) as committer,
         ):
-            Dispatcher(prepared.agenda, pool, committer, self.tally).run()
+            Dispatcher(prepared.agenda, pool, committer, self.tally).run(self.cancelled)
 
     def conclude(self, aggregate: Aggregate, report: Path) -> SweepResult:
         self.result = SweepResult(

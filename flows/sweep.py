@@ -9,11 +9,14 @@ from typing import Any
 from prefect import flow, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 from prefect.runtime import flow_run
-from prefect.states import Completed, Failed, State
+from prefect.states import Cancelled, Completed, Failed, State
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from hubsweep.flows import artifacts
 from hubsweep.flows.aggregate import aggregate_flow
+from hubsweep.flows.cancel import watching_for_cancel
+from hubsweep.flows.home import turn_of
+from hubsweep.flows.outcome import SweepCancelled
 from hubsweep.flows.request import Request, prepare
 from hubsweep.flows.session import Session
 
@@ -44,17 +47,29 @@ def sweep_flow(
     retry_failed: bool = False,
     label: str | None = None,
     fresh: bool = False,
+    schedule: str | None = None,
 ) -> State:
     """Run what the store lacks of a study, then aggregate it.
 
     `only` filters the grid and `values` replaces keys in it. `fresh` measures every run again, under a
-    label made of the time at which this flow run was due.
+    label made of the time at which this flow run was due. Of the flow runs with one `schedule`, only one
+    goes at a time.
     """
-    logger = get_run_logger()
     if fresh:
         due: datetime = flow_run.scheduled_start_time
         label = f"{label or ''} {due.astimezone(UTC):%Y-%m-%d %H:%M:%S}".strip()
     request = Request(study, store, only or {}, values or {}, workers, cluster, retry_failed, label)
+    with turn_of(schedule) as free:
+        if not free:
+            return Cancelled(name="Skipped", message="The last run of this schedule is still going.")
+        try:
+            return _sweep(request)
+        except SweepCancelled as error:
+            return Cancelled(message=str(error))
+
+
+def _sweep(request: Request) -> State:
+    logger = get_run_logger()
     session = given_session.get() or Session(prepare(request), logger.warning)
     if given_session.get():
         _also_log(session, logger)
@@ -62,7 +77,7 @@ def sweep_flow(
     logger.info("%s: %d runs to do, %d stored.", session.study, tally.all.left, tally.stored)
     _session.set(session)
     watchers = [follow_runs.submit(problem, method) for problem, method in tally.groups]
-    with artifacts.live_progress(tally.all):
+    with artifacts.live_progress(tally.all), watching_for_cancel(session.cancelled):
         session.solve()
     for watcher in watchers:
         watcher.wait()

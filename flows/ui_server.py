@@ -10,23 +10,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 import httpx
-from prefect.settings import get_current_settings
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 from sqlalchemy.ext.asyncio import create_async_engine
 
 from hubsweep.flows.home import home
-from hubsweep.flows.server import STARTUP_SECONDS
+from hubsweep.flows.server import STARTUP_SECONDS, server_password
 from hubsweep.solvers.errors import InputError
 from hubsweep.tasks.guard import Guarded
 
 DATABASE_VARIABLES = ("PREFECT_SERVER_DATABASE_CONNECTION_URL", "PREFECT_API_DATABASE_CONNECTION_URL")
-
-
-def server_password() -> str | None:
-    """USER:PASSWORD, if the server is to ask for it."""
-    secret = get_current_settings().server.api.auth_string
-    return secret.get_secret_value() if secret else None
 
 
 @contextmanager
@@ -76,7 +69,7 @@ def _require_safe_address(host: str, port: int) -> None:
         socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
     except OSError as error:
         raise InputError(
-            f"cannot listen on {host}, port {port}: {os.strerror(error.errno) if (error.errno or 0) > 0 else error}. "
+            f"cannot listen on {host}, port {port}: {str(error.strerror).partition(' (')[0]}. "
             "Choose another --host or --port, or set PREFECT_API_URL to use a server that is running."
         ) from None
 

@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, settings
 
 os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
 os.environ["DO_NOT_TRACK"] = "1"
+os.environ["HUBSWEEP_HOME"] = os.devnull  # so that no test finds a `hubsweep serve` of the developer's
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ[name] = "1"
 

@@ -16,6 +16,8 @@ COMMANDS = {
     "compact": "results:compact",
     "data": "data:data",
     "init": "data:init",
+    "serve": "operations:serve",
+    "schedule": "operations:schedule",
 }
 """Each command's module in this package, and its function or group there."""
 
