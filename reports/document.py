@@ -66,6 +66,7 @@ class Picture:
 class Finding:
     text: str
     tone: Tone = ""
+    subject: str = ""
 
 
 @dataclass(frozen=True)

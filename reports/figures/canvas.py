@@ -5,7 +5,7 @@ Layouts are fixed in inches: Matplotlib's layout engines would draw each figure 
 
 import io
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 import matplotlib
@@ -76,8 +76,8 @@ def grid(count: int, columns: int, width: float, height: float) -> tuple[Figure,
         row, column = divmod(index, columns)
         left, bottom = column * (width + _GAP[0]), (rows - 1 - row) * (height + _GAP[1])
         panels.append(figure.add_axes((left / across, bottom / down, width / across, height / down)))
-        for axis in (panels[-1].xaxis, panels[-1].yaxis):
-            axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
+        for axis, ticks in ((panels[-1].xaxis, 5), (panels[-1].yaxis, 6)):
+            axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
             axis.set_major_formatter(FuncFormatter(_tick))
     return figure, panels
 
@@ -93,7 +93,7 @@ def logarithmic(axes: Axes, which: str, low: float, high: float) -> None:
 
 
 def whole_numbers(axis: Axis) -> None:
-    axis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
 
 
 def categories(axes: Axes, names: Sequence[str]) -> None:
@@ -104,6 +104,17 @@ def categories(axes: Axes, names: Sequence[str]) -> None:
     slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     axes.set_xticks(places, labels, **slant)  # type: ignore[arg-type]
     axes.set_xlim(-0.3, len(names) - 0.7)
+
+
+def styles(names: Iterable[str], methods: Sequence[str]) -> dict[str, int]:
+    """Each name's colour and mark, by number: its place in `methods` in every figure, unless two clash."""
+    kept = {name: methods.index(name) % len(COLOURS) if name in methods else 0 for name in names}
+    return kept if len(set(kept.values())) == len(kept) else {name: i for i, name in enumerate(kept)}
+
+
+def girth(index: int, count: int) -> float:
+    """Earlier lines are wider, so that lines which coincide all show."""
+    return 1.1 + 1.3 * (count - 1 - index) / max(count - 1, 2)
 
 
 def key(index: int, marker: bool = False) -> Line2D:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from hubsweep.reports.figures.canvas import COLOURS, grid, key, legend, logarithmic
+from hubsweep.reports.figures.canvas import COLOURS, girth, grid, key, legend, logarithmic, styles
 from hubsweep.solvers.arrays import Floats
 
 _MAX_STEPS = 200
@@ -28,9 +28,12 @@ def time_ratios(instances: Sequence[Floats], seconds: Sequence[Floats]) -> list[
     ]
 
 
-def profile_figure(names: Sequence[str], profiles: Mapping[str, Mapping[int, Floats]]) -> Figure:
+def profile_figure(
+    names: Sequence[str], profiles: Mapping[str, Mapping[int, Floats]], methods: Sequence[str]
+) -> Figure:
     """A panel for each title of `profiles`, which has the methods' ratios by their place in `names`."""
-    figure, panels = grid(len(profiles), 2, 3.0 if len(profiles) > 1 else 4.2, 2.2)
+    figure, panels = grid(len(profiles), 2, 3.2, 2.2)
+    colours = list(styles(names, methods).values())
     for axes, (title, curves) in zip(panels, profiles.items(), strict=True):
         end = 1.5 * max(own[np.isfinite(own)].max(initial=7.0) for own in curves.values())
         for index, ratios in curves.items():
@@ -39,8 +42,14 @@ def profile_figure(names: Sequence[str], profiles: Mapping[str, Mapping[int, Flo
                 np.linspace(0, len(finite) - 1, min(len(finite), _MAX_STEPS)).round().astype(int)
             )
             shares = [0.0, *(100 * (kept + 1) / max(len(ratios), 1))]
-            axes.step([1, *finite[kept], end], [*shares, shares[-1]], where="post", color=COLOURS[index])
+            axes.step(
+                [1, *finite[kept], end],
+                [*shares, shares[-1]],
+                where="post",
+                color=COLOURS[colours[index]],
+                linewidth=girth(index, len(names)),
+            )
         logarithmic(axes, "x", 1, end)
         axes.set(title=title, xlabel="time over the fastest method's", ylabel="instances (%)", ylim=(-3, 103))
-    legend(panels[-1], names, [key(index) for index in range(len(names))])
+    legend(panels[-1], names, [key(index) for index in colours])
     return figure

@@ -10,6 +10,7 @@ from hubsweep.reports.figures.canvas import (
     COLOURS,
     MARKERS,
     categories,
+    girth,
     grid,
     key,
     legend,
@@ -34,10 +35,9 @@ def series_figure(
     for column, (axes, measure) in enumerate(zip(panels, measures, strict=True), 1):
         for index, points in enumerate(lines.values()):
             x, y = np.array(points, dtype=float).T[[0, column]]
-            # Earlier lines are wider, so that lines which coincide all show.
-            girth = 1 + 0.22 * (len(lines) - 1 - index)
+            width = girth(index, len(lines))
             marker = MARKERS[index] if len(points) <= _MAX_MARKS else ""
-            axes.plot(x, y, color=COLOURS[index], marker=marker, linewidth=girth, markersize=3.5 * girth)
+            axes.plot(x, y, color=COLOURS[index], marker=marker, linewidth=width, markersize=3 * width)
         shown = [point[column] for points in lines.values() for point in points]
         _scale(axes, [value for value in shown if value is not None])
         if places:

@@ -36,12 +36,12 @@ _MAX_HEURISTICS = 3
 
 
 def findings_section(analysis: Analysis) -> Section:
-    findings = [Finding(f"Contradiction: {text}", "bad") for text in analysis.contradictions]
+    findings = [Finding(text, "bad", "Contradiction") for text in analysis.contradictions]
     findings += _state(analysis)
     for problem in dict.fromkeys(entry.problem for entry in analysis.work.configurations):
         scope = Scope(analysis, problem)
         sentences = [*_proofs(scope), *_speed(scope), *_heuristics(scope)]
-        findings.append(Finding(f"{problem}: {' '.join(sentences)}"))
+        findings.append(Finding(" ".join(sentences), subject=problem))
         findings += _replication(scope)
     return Section("findings", "Findings", _failures(analysis), findings)
 
@@ -116,14 +116,16 @@ def _speed_sentence(row: Row) -> str:
 
 
 def _heuristics(scope: Scope) -> Iterator[str]:
-    rows = [row for row in scope.table("summary").to_pylist() if row["kind"] == "heuristic" and row["runs"]]
-    rows.sort(key=lambda row: -(row["hit_rate"] or 0))
+    rows = [row for row in scope.table("summary").to_pylist() if row["kind"] == "heuristic"]
+    rows = [row for row in rows if row["mean_gap"] is not None]
+    rows.sort(key=lambda row: (-row["hit_rate"], row["mean_gap"]))
+    parts = []
     for row in rows[:_MAX_HEURISTICS]:
-        lacking = f"; {row['without_design']:,} without a design" if row["without_design"] else ""
-        yield (
-            f"{row['configuration']} finds the best known design in {share(row['hit_rate'])} of its runs "
-            f"(mean gap {percent(row['mean_gap'])}{lacking})."
-        )
+        lacking = f", {row['without_design']:,} without a design" if row["without_design"] else ""
+        figures = f"{share(row['hit_rate'])} of its runs (mean gap {percent(row['mean_gap'])}{lacking})"
+        parts.append(f"{row['configuration']} in {figures}")
+    if parts:
+        yield f"The best known design is found by {'; by '.join(parts)}."
 
 
 def _replication(scope: Scope) -> Iterator[Finding]:
@@ -142,7 +144,7 @@ def _replication(scope: Scope) -> Iterator[Finding]:
     if rows and all(row["verdict"] == NOT_COMPARABLE for row in rows) and not sentences:
         sentences.append(f"no figure is comparable. {rows[0]['reason']}")
     if sentences:
-        yield Finding(f"{PAPERS[scope.problem]}: {' '.join(sentences)}")
+        yield Finding(" ".join(sentences), subject=PAPERS[scope.problem])
 
 
 def _failures(analysis: Analysis) -> list[Table]:

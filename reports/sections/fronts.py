@@ -6,6 +6,7 @@ from hubsweep.reports.document import MAX_ROWS, Field, Picture, Table, tabulate
 from hubsweep.reports.figures.pareto import pareto_figure
 from hubsweep.reports.formats import brief, number
 from hubsweep.reports.sections.scope import Scope
+from hubsweep.reports.tables.configurations import FRONT
 
 _WALKS = """
 SELECT params, configuration, label, complete, points, steps, seconds, hypervolume,
@@ -44,15 +45,15 @@ def blocks(scope: Scope) -> Iterator[Table | Picture]:
     if drawn := scope.rows(_DRAWN):
         panels: dict[int, tuple[str, dict[str, list[tuple[float, float]]]]] = {}
         for row in drawn:
-            name = row["configuration"].removesuffix(" (front)") + (
-                "" if row["complete"] else " (incomplete)"
-            )
+            name = row["configuration"].removesuffix(FRONT) + ("" if row["complete"] else " (incomplete)")
             panels.setdefault(row["turn"], (scope.name(row["params"]), {}))[1][name] = row["points"]
         note = "Each mark is a design that no cheaper one matches."
         note += f" These are {len(panels)} of {drawn[0]['total']:,} instances." * (
             drawn[0]["total"] > len(panels)
         )
-        yield Picture(scope.slug("pareto"), "Pareto fronts", note, pareto_figure(list(panels.values())))
+        yield Picture(
+            scope.slug("pareto"), "Pareto fronts", note, pareto_figure(list(panels.values()), scope.methods)
+        )
     for row in walks:
         row |= {
             "instance": scope.name(row["params"]),

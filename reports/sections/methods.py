@@ -62,7 +62,7 @@ def _profile(scope: Scope) -> Iterator[Picture]:
             note += " The methods did not all run the same instances."
         if len(scope.records) > len(records):
             note += f" These are the best {len(records)} of {len(scope.records)} methods."
-        figure = profile_figure([record.entry.configuration for record in records], profiles)
+        figure = profile_figure([record.entry.configuration for record in records], profiles, scope.methods)
         yield Picture(scope.slug("profile"), "Performance profiles", note, figure)
 
 
@@ -80,7 +80,7 @@ def _spread(scope: Scope) -> Iterator[Picture]:
     note = "From the best to the worst repeat that has a design, with a mark at their mean."
     if rows[0]["total"] > len(instances):
         note += f" These are the {len(instances)} widest of {rows[0]['total']:,} instances."
-    figure = spread_figure(list(instances.values()), gaps)
+    figure = spread_figure(list(instances.values()), gaps, scope.methods)
     yield Picture(scope.slug("spread"), "Spread of the heuristics' repeats", note, figure)
 
 

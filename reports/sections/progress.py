@@ -36,11 +36,11 @@ FROM own_runs WHERE run_id IN (SELECT unnest(?::VARCHAR[]))
 def blocks(scope: Scope) -> Iterator[Picture]:
     if chosen := scope.rows(_CHOICE.format(length="trace_points"), len(COLOURS)):
         note = f"The first repeat of each method on {scope.name(chosen[0]['params'])}. A dot marks its end."
-        figure = convergence_figure(_traces(scope, chosen), "seconds")
+        figure = convergence_figure(_traces(scope, chosen), "seconds", scope.methods)
         yield Picture(scope.slug("convergence"), "Convergence of designs and bounds", note, figure)
     if chosen := scope.rows(_CHOICE.format(length="last_iteration"), len(COLOURS)):
         note = f"Both bounds of each decomposition on {scope.name(chosen[0]['params'])}."
-        figure = convergence_figure(_traces(scope, chosen), "iteration")
+        figure = convergence_figure(_traces(scope, chosen), "iteration", scope.methods)
         yield Picture(scope.slug("iterations"), "Bounds at each iteration", note, figure)
 
 

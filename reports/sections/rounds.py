@@ -16,7 +16,7 @@ _MAX_ROUNDS = 120
 def blocks(scope: Scope) -> Iterator[Table | Picture]:
     table = scope.table("history")
     rows = [{**row, "label": row["label"] or _UNLABELLED} for row in table.to_pylist()]
-    if not rows:
+    if not any(table["label"].to_pylist()):
         return
     labels = list(dict.fromkeys(row["label"] for row in rows))
     places = {label: place for place, label in enumerate(labels[-_MAX_ROUNDS:])}

@@ -13,7 +13,7 @@ from hubsweep.reports.analysis import Analysis
 from hubsweep.reports.folder import file_name
 from hubsweep.reports.formats import instance_name, ordered_keys
 from hubsweep.reports.tables.comparisons import Record, standing
-from hubsweep.reports.tables.configurations import varied_keys
+from hubsweep.reports.tables.configurations import FRONT, varied_keys
 from hubsweep.reports.tables.workspace import Row
 
 _SAMPLE = (
@@ -47,6 +47,13 @@ class Scope:
     @cached_property
     def names(self) -> dict[int, str]:
         return {entry.config: entry.configuration for entry in self.analysis.work.of_problem(self.problem)}
+
+    @cached_property
+    def methods(self) -> list[str]:
+        """The names of all but the relaxations, in the order that gives them their colours."""
+        own = self.analysis.work.of_problem(self.problem)
+        names = (entry.configuration.removesuffix(FRONT) for entry in own if entry.kind != "relaxation")
+        return list(dict.fromkeys(names))
 
     @cached_property
     def varied(self) -> list[str]:

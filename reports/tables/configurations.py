@@ -12,6 +12,8 @@ import pyarrow as pa
 from hubsweep.solvers.errors import InputError
 from hubsweep.solvers.registry import get_problem
 
+FRONT = " (front)"
+
 _SCHEMA = pa.schema(
     [
         ("config", pa.int64()),
@@ -57,9 +59,8 @@ def name_configurations(found: Iterable[Mapping[str, Any]]) -> list[Configuratio
         for row, chosen in zip(rows, options, strict=True):
             words = [row["method"], describe(chosen, keys)]
             words.append(f"@{row['method_version'][:7]}" if versions > 1 else "")
-            words.append("(front)" if row["front"] else "")
             fields = {key: row[key] for key in _SCHEMA.names[:6]}
-            name = " ".join(filter(None, words))
+            name = " ".join(filter(None, words)) + (FRONT if row["front"] else "")
             named.append(Configuration(**fields, configuration=name, kind=kind, newest=row["newest"] or 0))
     return named
 
