@@ -31,5 +31,5 @@ PROBLEM = Problem(
             SolverOptions,
         ),
     ),
-    example={"n": 5, "alpha": 0.6, "beta": 2000},
+    example={"n": 5, "alpha": 0.6, "beta": 1500},
 )
