@@ -86,12 +86,12 @@ def _open_set(data: Data, costs: NodeCosts, charges: Charges, tree: Tree, hubs: 
     tree.counts[DEPTH], tree.paid[0] = 0, 0.0
     tree.counts[WORK] += 10 * len(tree.rising) * len(hubs) ** 2
     known, root = tree.known[0], tree.counts[DEPTH]  # a literal 0 would compile the callees twice
-    tree.floor[0] = max(floor, set_bound(data, costs, hubs, np.inf))
+    tree.floor[0] = max(floor, set_bound(data, costs, hubs, data.reach, np.inf))
     for a, k in enumerate(hubs):
         tree.hubs[a], tree.room[0, a] = k, data.room[k]
         tree.paid[0] += data.fixed_cost[k]
         for i in range(len(known)):
-            tree.slot[0, i], known[i, a] = -1, 0.0 if costs.table[i, k] < np.inf else np.inf
+            tree.slot[0, i], known[i, a] = -1, 0.0 if costs.cost[i, a] < np.inf else np.inf
     for a, k in enumerate(hubs):
         _assign(data, tree, root, k, a)
     guess_charges(data, charges, hubs, tree.rising[: _list_free(tree, root)], costs.plan.choice)

@@ -81,7 +81,8 @@ class Proof:
         """Clear band after band. The width adapts so that each holds two to four times the last."""
         low, before = self.bound, 0
         while low < self.cutoff and not self.run.expired:
-            high, tried = (low + width if width < low else math.inf), self.tried
+            # Only near-empty bands make a width this large. The last band has no end.
+            high, tried = (low + width if width < low / 4 else math.inf), self.tried
             self._clear_band(listing, low, high)
             self._finish_waiting(high)
             found = self.tried - tried

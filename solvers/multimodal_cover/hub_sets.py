@@ -82,7 +82,7 @@ def list_sets(data: Data, costs: NodeCosts, listing: Listing, low: float, high: 
         )
         if bound < high:
             work -= 100 * n * p
-            bound = max(bound, set_bound(data, costs, hubs, high))
+            bound = max(bound, set_bound(data, costs, hubs, data.reach, high))
         if low <= bound < high:
             listing.bounds[state[FOUND]] = bound
             for a in range(p):

@@ -50,8 +50,11 @@ def add_pair_costs(data: Data, table: Floats, alpha: float, p: int, run: Run) ->
 
 
 @inner_kernel
-def set_bound(data: Data, costs: NodeCosts, hubs: Ints, cutoff: float) -> float:
-    """A bound on the designs with these hubs: the table's cheapest allocation if nodes may be split."""
+def set_bound(data: Data, costs: NodeCosts, hubs: Ints, reach: float, cutoff: float) -> float:
+    """A bound on the designs with these hubs: the table's cheapest allocation if nodes may be split.
+
+    Leaves in `costs.cost` the table's columns, infinite where a hub makes some trip longer than `reach`.
+    """
     cost, table, fixed = costs.cost, costs.table, 0.0
     for a, k in enumerate(hubs):
         for i in range(len(table)):
@@ -61,8 +64,38 @@ def set_bound(data: Data, costs: NodeCosts, hubs: Ints, cutoff: float) -> float:
                 cost[m, a] = np.inf
         costs.room[a] = data.room[k]
         fixed += data.fixed_cost[k]
+    if not _bar_late(data, cost, hubs, reach):
+        return np.inf
     bound = transport(costs.plan, cost, costs.everyone, data.outflow, costs.room, 1.001 * cutoff - fixed)
     return fixed + bound
+
+
+@inner_kernel
+def _bar_late(data: Data, cost: Floats, hubs: Ints, reach: float) -> bool:
+    """Bar a hub for a node if from there some other node is out of reach by every hub that it may have.
+
+    False if a node is left with no hub.
+    """
+    distance, changed = data.distance, reach < np.inf
+    while changed:
+        changed = False
+        for a, k in enumerate(hubs):
+            farthest, longest, second = -1, 0.0, 0.0
+            for j in range(len(cost)):
+                onward = np.inf
+                for b, m in enumerate(hubs):
+                    if cost[j, b] < np.inf:
+                        onward = min(onward, data.link[k, m] + distance[m, j])
+                if onward > longest:
+                    farthest, longest, second = j, onward, longest
+                elif onward > second:
+                    second = onward
+            if longest == np.inf:
+                return False
+            for i in range(len(cost)):
+                if distance[k, i] + (second if i == farthest else longest) > reach and cost[i, a] < np.inf:
+                    cost[i, a], changed = np.inf, True
+    return True
 
 
 @kernel

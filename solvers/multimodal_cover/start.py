@@ -59,7 +59,8 @@ def _estimate(data: Data, costs: NodeCosts, hubs: Ints, cutoff: float) -> Estima
     n, choice, cost, room = len(data.outflow), costs.plan.choice, 0.0, 0.0
     for k in hubs:
         cost, room = cost + data.fixed_cost[k], room + data.room[k]
-    if set_bound(data, costs, hubs, cutoff) >= cutoff:
+    reach = data.reach if cutoff < np.inf else np.inf  # until a set is on time, count the late pairs
+    if set_bound(data, costs, hubs, reach, cutoff) >= cutoff:
         return float(n * n), -room
     far, links = np.empty(n), np.empty((len(hubs), n))
     late = 0.0

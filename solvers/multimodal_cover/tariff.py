@@ -32,6 +32,7 @@ class Data(NamedTuple):
     outflow: Floats
     room: Floats
     fixed_cost: Floats
+    reach: float  # no longer trip is on time, even with every leg fast
     down: Tariff  # seen from a pair's higher-numbered node
     up: Tariff  # seen from its lower-numbered node
 
@@ -51,8 +52,18 @@ def kernel_data(instance: Instance) -> Data:
         for way in (1, -1)
     )
     link, size = params.alpha * network.distance, weight.sum(axis=1) + instance.outflow
+    reach = instance.deadline / params.fast_time * (1 + 1e-12)
     return Data(
-        network.distance, link, weight, size, instance.outflow, instance.room, instance.fixed_cost, down, up
+        network.distance,
+        link,
+        weight,
+        size,
+        instance.outflow,
+        instance.room,
+        instance.fixed_cost,
+        reach,
+        down,
+        up,
     )
 
 

@@ -104,6 +104,18 @@ def test_bound_is_valid_wherever_the_run_is_stopped(seed, monkeypatch):
     assert unproved
 
 
+def test_infeasibility_takes_few_bands(monkeypatch):
+    bands = []
+    monkeypatch.setattr(
+        hub_sets, "restart", lambda listing, restart=hub_sets.restart: bands.append(restart(listing))
+    )
+    verdict = solve_network(
+        PROBLEM, make_network(0, 30, room=4), p=3, beta=27, alpha=0.2, fast_time=0.5
+    ).verdict
+    assert verdict.status == "infeasible"
+    assert 0 < len(bands) < 30
+
+
 @pytest.mark.parametrize(("flow", "distance"), [(1e-8, 1.0), (1e9, 1e3), (1.0, 1e-6)])
 def test_units_do_not_matter(flow, distance):
     network, keys = tight_case(0)
