@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy.ma  # noqa: F401 (Numba would import it at a kernel's first call, on the run's time)
 from numba.core import event
 
 from hubsweep.solvers import clock
