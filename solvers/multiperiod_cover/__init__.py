@@ -19,7 +19,7 @@ PROBLEM = Problem(
     pairs=pairs,
     maximise=True,
     front=FrontRules(least_budget, budget_below),
-    example={"n": 4, "p": 2, "periods": 2, "alpha": 0.6, "beta": 1500.0},
+    example={"n": 3, "p": 2, "periods": 2, "alpha": 0.6, "beta": 1200.0},
     methods=(
         Method(
             "exact",

@@ -76,10 +76,6 @@ class Period:
         self.examine(hubs, -np.inf, 0)
         return self.known[hubs].flow
 
-    def is_solved(self, hubs: Hubs) -> bool:
-        known = self.known.get(hubs)
-        return known is not None and known.upper <= known.flow
-
 
 def make_periods(instance: Instance, run: Run, least: float) -> list[Period]:
     clusters = Clusters(instance.network.distance, instance.params.alpha)
