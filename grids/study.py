@@ -87,7 +87,7 @@ def read_study(reference: str | Path) -> Study:
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path.name}: broken TOML: {error}. Look there for text without plain double quotes, "
-            "a decimal comma, an open bracket or a key given twice."
+            "a decimal comma, an open bracket, a no-break space or a key given twice."
         ) from None
     return build_study({"name": path.stem, **table}, path.name, path.absolute().parent)
 
