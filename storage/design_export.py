@@ -59,7 +59,7 @@ def _items(network: Network, panels: Sequence[Panel], capacities: Sequence[float
     names = network.names
     for period, panel in enumerate(panels, 1):
         for hub in panel.hubs:
-            load = float(panel.loads[hub]) if hub in panel.loads else None
+            load = float(f"{panel.loads[hub]:.12g}") if hub in panel.loads else None
             capacity = None if capacities is None else capacities[hub]
             yield (
                 {"period": period, "kind": "hub", "name": names[hub], "load": load, "capacity": capacity},

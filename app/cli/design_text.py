@@ -80,21 +80,25 @@ def _print_score(score: Score) -> None:
         _table(["part", "cost", "share"], rows, "Costs")
     for key, value in score.parts.items():
         if key not in costs:
-            print(f"{_words(key).capitalize()}: {f'{value:.1%}' if key.endswith('_share') else _cell(value)}")
+            shown = f"{value:.1%}" if key.endswith("_share") else _column([value])[0]
+            print(f"{_words(key).capitalize()}: {shown}")
 
 
 def _table(columns: list[str], rows: Sequence[Sequence[Any]], title: str, first: bool = False) -> None:
     if not first:
         print()
-    print_table(columns, [[_cell(value) for value in row] for row in rows], title)
+    texts = [_column(values) for values in zip(*rows, strict=True)]
+    print_table(columns, zip(*texts, strict=True), title)
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, str):
-        return value
-    return f"{value:.3g}" if abs(value) < 1 else f"{value:,.2f}".removesuffix(".00")
+def _column(values: Sequence[Any]) -> list[str]:
+    """Numbers share their decimals: none if all are whole, else two, or more if small."""
+    if any(isinstance(value, str) for value in values):
+        return [str(value) for value in values]
+    if all(isinstance(value, bool) for value in values):
+        return ["yes" if value else "no" for value in values]
+    style = ",.0f" if all(value % 1 == 0 for value in values) else ",.2f" if max(values) >= 1 else ".3g"
+    return [format(value, style) for value in values]
 
 
 def _share(part: float, whole: float) -> str:

@@ -3,6 +3,7 @@
 import difflib
 import logging
 import os
+import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -73,8 +74,9 @@ def _closest(path: Path) -> str:
         beside = os.listdir(path.parent)
     except (OSError, ValueError):
         beside = []
-    close = difflib.get_close_matches(path.name, beside, n=1, cutoff=0.7)
-    return suggest(path.name, [*BUILT_IN, *close])
+    name = unicodedata.normalize("NFKC", path.name).lower()
+    close = [entry for entry in beside if difflib.get_close_matches(name, [entry.lower()], cutoff=0.7)]
+    return suggest(name, [*BUILT_IN, *close])
 
 
 def _first_nodes(network: Network, n: int) -> Network:
