@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
@@ -111,4 +112,17 @@ def _temporary() -> Iterator[str]:
             except httpx.HTTPError as error:
                 last_words = log_path.read_text(errors="replace")[-2000:]
                 raise RuntimeError(f"the temporary Prefect server did not start:\n{last_words}") from error
-            yield url
+            try:
+                yield url
+            finally:
+                _send_queued()
+
+
+def _send_queued() -> None:
+    """Logs and events that are still queued when their server goes would hold up our exit for a minute."""
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    with ThreadPoolExecutor(1) as thread:  # where an event loop runs, as in a notebook, these do not wait
+        for worker in (APILogWorker, EventsWorker):
+            thread.submit(worker.drain_all, timeout=10, at_exit=False)
