@@ -65,6 +65,7 @@ def _scheduler(host: str, port: int = 0, security: Security | None = None) -> It
     }
     with (
         dask.config.set(settings),
+        _only_warnings(),
         LocalCluster(
             n_workers=0,
             host=host,
@@ -81,19 +82,31 @@ def _scheduler(host: str, port: int = 0, security: Security | None = None) -> It
 
 
 @contextmanager
+def _only_warnings() -> Iterator[None]:
+    """Dask's account of every connection would bury the log of `hubsweep serve`."""
+    logger = logging.getLogger("distributed")
+    level = logger.level
+    logger.setLevel(max(level, logging.WARNING))
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+@contextmanager
 def _batch(batch: Batch, notify: Callable[[str], object]) -> Iterator[Pool]:
     require_batch_system(batch)
     with (
         tempfile.TemporaryDirectory(prefix="tls-", dir=batch.folder, ignore_cleanup_errors=True) as private,
         ExitStack() as stack,
     ):
-        security = _one_time_keys(Path(private)) if batch.tls else None
+        security = one_time_keys(Path(private)) if batch.tls else None
         client = stack.enter_context(_scheduler(batch.host, batch.port, security))
         jobs = stack.enter_context(closing(Jobs(batch, client, security, notify)))
         yield Pool(client, notify, jobs.tend)
 
 
-def _one_time_keys(folder: Path) -> Security:
+def one_time_keys(folder: Path) -> Security:
     """A scheduler runs any code that it is sent, and a batch system has other users."""
     made = Security.temporary()
     cert, key = folder / "cert.pem", folder / "key.pem"

@@ -4,11 +4,13 @@ import subprocess
 import sys
 
 import pytest
+from pyarrow import fs
 
 from hubsweep.storage.store import Store, StoreError, lease
 from hubsweep.storage.store.location import open_files
 from hubsweep.storage.store.s3 import S3Files
-from tests.operations.services import free_port, listening, running, wait_for
+from tests.operations.services import HUBSWEEP, free_port, listening, running, wait_for
+from tests.operations.studies import write_study
 from tests.store.rows import ids, rows, stored
 from tests.store.test_faults import race
 
@@ -67,3 +69,24 @@ def test_the_lock_of_a_killed_writer_is_taken_over(uri, monkeypatch):
     monkeypatch.setattr(lease, "EXPIRY_SECONDS", 6)
     assert store.commit(rows([2])) == 1
     assert files.sizes(".hubsweep/locks") == {}
+
+
+def test_a_sweep_and_its_rerun(uri, tmp_path):
+    def hubsweep(*arguments):
+        command = [HUBSWEEP, *arguments, "--store", uri]
+        ended = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=600)
+        assert ended.returncode == 0, ended.stderr
+        assert SECRET not in ended.stdout + ended.stderr
+        return ended.stdout
+
+    study = write_study(tmp_path, "cloud", runs=4)
+    assert "4 runs solved" in hubsweep("run", study, "--workers", "1")
+    assert "0 runs solved, 4 already stored" in hubsweep("run", study)
+    assert hubsweep("query", "SELECT runs FROM summary", "--format", "csv") == "runs\n4\n"
+    assert "Designs checked: 4. Faults: 0." in hubsweep("verify")
+
+    files = open_files(uri)
+    objects = files.system.get_file_info(fs.FileSelector("bucket", recursive=True))
+    contents = [files.system.open_input_file(entry.path).read() for entry in objects if entry.size]
+    (report,) = tmp_path.rglob("report.html")
+    assert not any(SECRET.encode() in content for content in [*contents, report.read_bytes()])
