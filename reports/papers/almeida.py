@@ -8,6 +8,7 @@ from hubsweep.reports.papers.layout import Case, Column, Layout, Outcome, Paper,
 PROBLEM = "capacitated-multiple"
 
 _STARTS = {"ls1": runs_of("hill-climb", iterations=100_000), "ls2": runs_of("hill-climb", iterations=1_000)}
+_OTHER_START = "Our first design is another than the paper's."
 _MILP = runs_of("milp", start="hill-climb")
 _BRANCHING = runs_of("local-branching", k=30)
 
@@ -24,6 +25,9 @@ def _local_search(name: str) -> tuple[Column, Column]:
 
 def _initial_gap(group: str, figure: str, start: str) -> Column:
     def first_design(case: Case) -> float | None:
+        """Where the paper's start was optimal, any proved optimum can stand for ours."""
+        if case.best.proved and case.printed[f"{start}_objective"] == case.printed["optimum"]:
+            return case.best.objective
         search = _STARTS[start](case)
         return search.objective if search else None
 
@@ -32,11 +36,13 @@ def _initial_gap(group: str, figure: str, start: str) -> Column:
         return 100 * (1 - lp.relaxed / first) if first and lp.relaxed is not None else None
 
     def judge(case: Case, lp: Outcome, published: float, ours: float) -> Verdict:
+        theirs = case.printed[f"{start}_objective"]
         if agree(published, ours, 2):
             return MATCHES, None
-        if agree(case.printed[f"{start}_objective"], first_design(case) or 0.0, 2):
+        if agree(theirs, first_design(case) or 0.0, 2):
             return DIFFERS, UNKNOWN
-        return NOT_COMPARABLE, "The gap is that of the first design, and ours is another than the paper's."
+        same_bound = agree(published, 100 * (1 - (lp.relaxed or 0.0) / theirs), 2)
+        return NOT_COMPARABLE, _OTHER_START + (" From the paper's, our bound gives its gap." * same_bound)
 
     return Column(group, "GapIni", runs_of("lp"), value, 2, figure, judge)
 
@@ -62,7 +68,8 @@ PAPER = Paper(
             "table-1",
             "Table 1: the MILP against local branching",
             "Sol is the mean cost of the local search, TE the time in seconds, GapIni the gap between that "
-            "design and the LP bound, 100 (Sol − LP) / Sol, and VAR the MILP's time less local branching's.",
+            "design and the LP bound, 100 (Sol − LP) / Sol, and VAR the MILP's time less local branching's. "
+            "Where the paper's Sol is optimal, our GapIni is taken from the optimum too.",
             {"Test": "name"},
             (
                 columns.optimum("Optimal", 2),

@@ -14,11 +14,15 @@ from hubsweep.storage.rebuild import rebuild_instance
 
 # Of the largest network that still makes a clear drawing: one design for each number of hubs.
 _CHOICE = """
+WITH chosen AS (
+    SELECT arg_min(instance, (NOT proved, params)) AS instance
+    FROM study_instances
+    WHERE problem = ? AND best IS NOT NULL AND NOT front_step
+    GROUP BY n, len(best_hubs)
+    QUALIFY rank() OVER (ORDER BY n > 60, abs(n - 60)) = 1
+)
 SELECT best_run_id, network_id, params, signed(best, maximise) AS objective, best_second, proved
-FROM study_instances
-WHERE problem = ? AND best IS NOT NULL AND NOT front_step
-QUALIFY rank() OVER (ORDER BY n > 60, abs(n - 60)) = 1
-    AND row_number() OVER (PARTITION BY n, len(best_hubs) ORDER BY NOT proved, params) = 1
+FROM study_instances SEMI JOIN chosen USING (instance)
 ORDER BY len(best_hubs)
 """
 _SOLUTIONS = "SELECT run_id, solution FROM runs WHERE run_id IN (SELECT unnest(?::VARCHAR[]))"

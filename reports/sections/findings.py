@@ -32,6 +32,12 @@ _FRONTS = """
 SELECT count(*) AS walks, count(*) FILTER (complete) AS complete
 FROM front_runs JOIN configs USING (config) WHERE problem = ?
 """
+_VERDICTS = {
+    MATCHES: "match",
+    BETTER: "are better and checked in",
+    DIFFERS: "differ in",
+    NOT_COMPARABLE: "are not comparable in",
+}
 _MAX_HEURISTICS = 3
 
 
@@ -133,16 +139,11 @@ def _replication(scope: Scope) -> Iterator[Finding]:
     sentences = []
     for what, wanted in (("optima", "optimum"), ("LP gaps", "lp_gap")):
         verdicts = Counter(row["verdict"] for row in rows if row["figure"].startswith(wanted))
-        words = {
-            BETTER: "ours is better and checked in {}",
-            DIFFERS: "{} differ",
-            NOT_COMPARABLE: "{} not comparable",
-        }
-        others = "".join(f"; {word.format(verdicts[key])}" for key, word in words.items() if verdicts[key])
-        if verdicts:
-            sentences.append(f"{verdicts[MATCHES]} of {verdicts.total()} published {what} match{others}.")
-    if rows and all(row["verdict"] == NOT_COMPARABLE for row in rows) and not sentences:
-        sentences.append(f"no figure is comparable. {rows[0]['reason']}")
+        parts = [f"{words} {verdicts[verdict]}" for verdict, words in _VERDICTS.items() if verdicts[verdict]]
+        if parts:
+            sentences.append(f"Of {verdicts.total()} published {what}, ours {', '.join(parts)}.")
+    if rows and not sentences and all(row["verdict"] == NOT_COMPARABLE for row in rows):
+        sentences.append(f"No figure is comparable. {rows[0]['reason']}")
     if sentences:
         yield Finding(" ".join(sentences), subject=PAPERS[scope.problem])
 

@@ -38,7 +38,9 @@ def blocks(scope: Scope) -> Iterator[Table | Picture]:
 
 
 def _profile(scope: Scope) -> Iterator[Picture]:
-    records = scope.records[: len(COLOURS)]
+    # A whole front is other work than one budget, so fronts have a profile only where nothing else ran.
+    rivals = [record for record in scope.records if not record.entry.front] or scope.records
+    records = rivals[: len(COLOURS)]
     provers = [index for index, record in enumerate(records) if record.entry.kind == "exact"]
     profiles: dict[str, dict[int, Floats]] = {}
     for title, success, members in (
@@ -60,8 +62,8 @@ def _profile(scope: Scope) -> Iterator[Picture]:
         )
         if len({record.instance.tobytes() for record in records}) > 1:
             note += " The methods did not all run the same instances."
-        if len(scope.records) > len(records):
-            note += f" These are the best {len(records)} of {len(scope.records)} methods."
+        if len(rivals) > len(records):
+            note += f" These are the best {len(records)} of {len(rivals)} methods."
         figure = profile_figure([record.entry.configuration for record in records], profiles, scope.methods)
         yield Picture(scope.slug("profile"), "Performance profiles", note, figure)
 

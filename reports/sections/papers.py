@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from itertools import zip_longest
 from statistics import fmean
 
+import pyarrow.compute as pc
+
 from hubsweep.grids.published import PAPERS
 from hubsweep.reports.analysis import Analysis
 from hubsweep.reports.document import Cell, Field, Heading, Section, Table, Tone, tabulate
@@ -86,12 +88,10 @@ def _published(value: float | None, digits: int) -> str | None:
 
 
 def _printed_fronts(scope: Scope, results: PaperResults) -> Table | None:
-    points = scope.table("fronts").select(
-        ["instance_id", "front_id", "objective", "second_objective", "complete"]
-    )
+    points = scope.table("fronts")
     headings, columns = [Heading("Point")], []
     for case in filter(lambda case: results.paper.fronts(case.printed), results.cases):
-        own = [row for row in points.to_pylist() if row["instance_id"] == case.results.instance_id]
+        own = points.filter(pc.equal(points["instance_id"], case.results.instance_id)).to_pylist()
         if own := [row for row in own if row["objective"] is not None]:
             chosen = max(own, key=lambda row: row["complete"])
             group = f"{case.name} α {case.printed['alpha']}{'' if chosen['complete'] else ' (incomplete)'}"

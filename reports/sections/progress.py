@@ -10,11 +10,13 @@ from hubsweep.reports.tables.workspace import Row
 
 # The instance that has most to show: the most methods with a story to tell, then the longest stories.
 _CHOICE = """
-WITH traced AS (
-    SELECT instance, config, arg_min(run_id, (repeat, run_id)) AS run_id,
-           arg_min({length}, (repeat, run_id)) AS length
+WITH own AS NOT MATERIALIZED (
     FROM answers JOIN configs USING (config)
     WHERE problem = ? AND kind <> 'relaxation' AND status <> 'invalid' AND {length} > 0
+), traced AS (
+    SELECT instance, config, arg_min(run_id, (repeat, run_id)) AS run_id,
+           arg_min({length}, (repeat, run_id)) AS length
+    FROM own SEMI JOIN (SELECT instance FROM own ORDER BY {length} DESC, run_id LIMIT 20000) USING (instance)
     GROUP BY instance, config
 ), chosen AS (
     SELECT instance, params FROM traced JOIN instance_keys USING (instance)
@@ -24,7 +26,8 @@ WITH traced AS (
     LIMIT 1
 )
 SELECT params, configuration, run_id FROM traced JOIN chosen USING (instance) JOIN configs USING (config)
-ORDER BY front, place
+QUALIFY front = bool_and(front) OVER ()
+ORDER BY place
 LIMIT ?
 """
 _TRACES = """

@@ -14,7 +14,7 @@ from hubsweep.reports.tables.workspace import Row
 
 # Of a huge grid, the part around one instance: it holds a whole line along every axis.
 _AROUND = """
-WITH own AS (
+WITH own AS NOT MATERIALIZED (
     SELECT params, [network, n::TEXT, variant, p::TEXT, alpha::TEXT, beta::TEXT, allocation, periods::TEXT,
                     epsilon::TEXT] AS axes,
            signed(best, maximise) AS objective, len(best_hubs) AS hubs, proved
@@ -31,28 +31,33 @@ _MAX_KEYS = 8
 def blocks(scope: Scope) -> Iterator[Picture]:
     rows = [{**row, "params": json.loads(row["params"])} for row in scope.rows(_AROUND)]
     keys = ordered_keys(varied_keys([row["params"] for row in rows]))
+    sizes = {key: len({_name(row, key) for row in rows}) for key in keys}
     for key in keys[:_MAX_KEYS]:
-        if lines := _lines(rows, key, [other for other in keys if other != key]):
-            yield _picture(scope, key, lines)
+        # In a list of cases a finer key may go with this one, as a radius does with the number of hubs.
+        for companion in (None, *(other for other in keys if sizes[other] > sizes[key])):
+            if lines := _lines(rows, key, [other for other in keys if other not in (key, companion)]):
+                yield _picture(scope, key, companion, lines)
+                break
 
 
-def _lines(rows: list[Row], key: str, others: list[str]) -> list[list[Row]]:
-    """The sets of instances that differ only in `key` and have two designs or more, the longest first."""
+def _lines(rows: list[Row], key: str, fixed: list[str]) -> list[list[Row]]:
+    """The sets of instances that share `fixed`, differ in `key` and have two designs, the longest first."""
     groups: dict[str, list[Row]] = defaultdict(list)
     for row in rows:
-        groups[describe(row["params"], others)].append(row)
+        groups[describe(row["params"], fixed)].append(row)
     lines = [groups[name] for name in sorted(groups, key=natural)]
+    lines = [line for line in lines if len({_name(row, key) for row in line}) == len(line)]
     lines = [line for line in lines if sum(row["objective"] is not None for row in line) > 1]
     return sorted(lines, key=len, reverse=True)
 
 
-def _picture(scope: Scope, key: str, lines: list[list[Row]]) -> Picture:
+def _picture(scope: Scope, key: str, companion: str | None, lines: list[list[Row]]) -> Picture:
     drawn = lines[:_MAX_LINES]
     values = {_name(row, key): row["params"].get(key) for line in drawn for row in line}
     numeric = all(type(value) in (int, float) for value in values.values())
     places = [] if numeric else sorted(values, key=lambda name: (values[name] is None, natural(name)))
     place_of = values if numeric else {name: index for index, name in enumerate(places)}
-    firsts = [{**line[0]["params"], key: None} for line in drawn]
+    firsts = [{**line[0]["params"], key: None, companion or key: None} for line in drawn]
     differing = ordered_keys(varied_keys(firsts))
     series = {
         describe(first, differing): sorted(
@@ -63,6 +68,8 @@ def _picture(scope: Scope, key: str, lines: list[list[Row]]) -> Picture:
     }
     shared = describe(firsts[0], [other for other in scope.varied if other not in differing])
     note = f"The best known designs{f' for {shared}' if shared else ''}."
+    if companion:
+        note += f" {companion} changes with {key}."
     if len(lines) > len(drawn):
         note += f" These are {len(drawn)} of {len(lines):,} lines."
     if unproved := sum(row["objective"] is not None and not row["proved"] for line in drawn for row in line):

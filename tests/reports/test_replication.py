@@ -2,8 +2,11 @@
 
 import pytest
 
+from hubsweep.grids.plan import Plan
 from hubsweep.grids.published import PAPERS, read_published
+from hubsweep.grids.study import read_study
 from hubsweep.solvers.errors import InputError
+from hubsweep.tasks.execute import failed_rows
 from tests.reports.rows import analysed, run
 
 BETTER = "ours is better and checked"
@@ -103,3 +106,21 @@ def test_counts_of_hubs_and_links(tmp_path):
     assert [found["single", figure]["verdict"] for figure in figures] == ["matches", BETTER, BETTER]
     assert [found["multiple", figure]["verdict"] for figure in figures] == ["matches", "differs", "differs"]
     assert "(15)" in found["multiple", "optimum"]["reason"]
+
+
+@pytest.mark.parametrize(
+    ("study", "figures"),
+    [
+        ("almeida-2013", 20 * 9),
+        ("karimi-2016", 32 * 12),
+        ("setak-2013", 21 * 29),
+        ("kalaycilar-2006", 500 * 3 + 40),  # with the cost of each published optimum
+        ("khosravian-2019", 16 * 4 + 32 * 6),
+    ],
+)
+def test_a_papers_study_reaches_every_published_figure(tmp_path, benchmark_data, study, figures):
+    jobs = [job for job in Plan(read_study(study)).jobs() if job.repeat == 0]
+    rows = {job.run_id: failed_rows(job, "crashed", "not run")[0] for job in jobs}
+    found = analysed(tmp_path, list(rows.values()))["replication"]
+    assert len(found) == figures
+    assert {row["verdict"] for row in found} == {"not comparable"}

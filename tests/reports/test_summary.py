@@ -1,11 +1,14 @@
 """The `summary` and `history` tables, against figures worked out by hand."""
 
 import statistics
+from pathlib import Path
 
 import pytest
 
 from hubsweep.reports.aggregate import aggregate
+from hubsweep.reports.analysis import analyse
 from hubsweep.reports.text import summary_rows
+from hubsweep.storage.schema import RUNS
 from tests.reports.rows import STUDY, analysed, by, run, store_of
 
 approx = pytest.approx
@@ -130,3 +133,11 @@ def test_tables_are_stored_by_study(tmp_path):
     columns, rows = summary_rows(result.summary)
     shown = dict(zip(columns, rows[1], strict=True))
     assert [shown[key] for key in ("method", "runs", "gap", "sgm s")] == ["b", "1", "25.00%", "0.250"]
+
+
+def test_the_manual_explains_every_column(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs/report.md").read_text(encoding="utf-8")
+    with analyse(store_of(tmp_path, [run("a", 0, 1)]), STUDY) as analysis:
+        columns = {name for table in analysis.tables.values() for name in table.column_names}
+    own = {name for name in columns.difference(RUNS.names) if not name.endswith("_b")}
+    assert {name for name in own if f"`{name}`" not in manual} == set()
