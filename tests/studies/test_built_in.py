@@ -1,0 +1,26 @@
+import pytest
+
+import hubsweep
+
+
+def test_the_demo_has_every_problem_and_method(tmp_path):
+    planned = {(m.problem, m.method) for m in hubsweep.dry_run("demo", tmp_path).methods}
+    assert planned == {(p.name, m.name) for p in hubsweep.catalog().problems.values() for m in p.methods}
+
+
+@pytest.mark.parametrize(
+    ("study", "runs"),
+    [
+        ("almeida-2013", 20 * (10 + 10 + 4)),
+        ("karimi-2016", 32 * (1 + 1 + 7 + 10 + 1)),
+        ("setak-2013", 21 * (8 + 8 + 1 + 10)),
+        ("kalaycilar-2006", 80 * 2 * 5),
+    ],
+)
+def test_a_paper_has_its_whole_grid(study, runs, benchmark_data, tmp_path):
+    assert hubsweep.dry_run(study, tmp_path).to_do == runs
+
+
+@pytest.mark.parametrize("study", ["khosravian-2019", "bench", "large"])
+def test_the_other_studies_are_valid(study, benchmark_data, tmp_path):
+    assert hubsweep.dry_run(study, tmp_path).to_do > 0
