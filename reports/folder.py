@@ -11,7 +11,7 @@ from hubsweep.solvers.errors import InputError
 from hubsweep.storage.store import Store
 
 PAGE = "report.html"
-_LINK = re.compile(r'href="((?:tables|figures)/[\w-]+\.(?:csv|tex|svg|pdf))"')
+_LINK = re.compile(r'<a href="((?:tables|figures)/[\w-]+\.(?:csv|tex|svg|pdf))"')
 
 
 def file_name(name: str) -> str:

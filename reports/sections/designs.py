@@ -14,18 +14,20 @@ from hubsweep.storage.rebuild import rebuild_instance
 
 # Of the largest network that still makes a clear drawing: one design for each number of hubs.
 _CHOICE = """
-WITH chosen AS (
-    SELECT arg_min(instance, (NOT proved, params)) AS instance
-    FROM study_instances
-    WHERE problem = ? AND best IS NOT NULL AND NOT front_step
-    GROUP BY n, len(best_hubs)
+SELECT unnest(design) FROM (
+    SELECT len(hubs) AS size,
+           arg_min({'run_id': best_run_id, 'params': params, 'proved': proved}, (NOT proved, params))
+               AS design
+    FROM instance_table
+    WHERE problem = ? AND best_run_id IS NOT NULL AND NOT front_step
+    GROUP BY n, size
     QUALIFY rank() OVER (ORDER BY n > 60, abs(n - 60)) = 1
-)
-SELECT best_run_id, network_id, params, signed(best, maximise) AS objective, best_second, proved
-FROM study_instances SEMI JOIN chosen USING (instance)
-ORDER BY len(best_hubs)
+) ORDER BY size
 """
-_SOLUTIONS = "SELECT run_id, solution FROM runs WHERE run_id IN (SELECT unnest(?::VARCHAR[]))"
+_RUNS = """
+SELECT run_id, network_id, solution, objective, second_objective
+FROM runs WHERE run_id IN (SELECT unnest(?::VARCHAR[]))
+"""
 _MAX_PERIODS = 6
 
 log = logging.getLogger(__name__)
@@ -36,22 +38,23 @@ def blocks(scope: Scope) -> Iterator[Picture]:
     found = scope.rows(_CHOICE)
     alone = len(scope.names) == len(scope.analysis.work.configurations)
     chosen = [found[0], found[-1]] if alone and len(found) > 1 else found[-1:]
-    stored = scope.analysis.work.rows(_SOLUTIONS, [row["best_run_id"] for row in chosen])
-    solutions = {row["run_id"]: row["solution"] for row in stored}
+    runs = scope.analysis.work.rows(_RUNS, [row["run_id"] for row in chosen])
+    stored = {row["run_id"]: row for row in runs}
     for index, row in enumerate(chosen, 1):
         try:
-            yield _picture(scope, index, row, solutions[row["best_run_id"]])
+            yield _picture(scope, index, row | stored[row["run_id"]])
         except (InputError, InvalidDesign) as error:
-            log.warning("The report lacks the drawing of run %s: %s", row["best_run_id"], error)
+            log.warning("The report lacks the drawing of run %s: %s", row["run_id"], error)
 
 
-def _picture(scope: Scope, index: int, row: Row, solution: str | None) -> Picture:
+def _picture(scope: Scope, index: int, row: Row) -> Picture:
     problem = get_problem(scope.problem)
     network = scope.analysis.store.get_network(row["network_id"])
     instance = rebuild_instance(problem, network, row["params"])
-    panels = problem.panels(instance, problem.design.from_json(solution or "", network.names))
+    panels = problem.panels(instance, problem.design.from_json(row["solution"] or "", network.names))
     note = f"Objective {number(row['objective'])}"
-    note += "." if row["best_second"] is None else f", second objective {number(row['best_second'])}."
+    second = row["second_objective"]
+    note += "." if second is None else f", second objective {number(second)}."
     note += f" All keys: {instance_name(row['params'])}."
     if network.coordinates is None:
         note += " The network has no coordinates, so its nodes are laid out from their distances."

@@ -17,8 +17,8 @@ _AROUND = """
 WITH own AS NOT MATERIALIZED (
     SELECT params, [network, n::TEXT, variant, p::TEXT, alpha::TEXT, beta::TEXT, allocation, periods::TEXT,
                     epsilon::TEXT] AS axes,
-           signed(best, maximise) AS objective, len(best_hubs) AS hubs, proved
-    FROM study_instances WHERE problem = ? AND NOT front_step
+           best_objective AS objective, len(hubs) AS hubs, proved
+    FROM instance_table WHERE problem = ? AND NOT front_step
 ), centre AS (SELECT min(axes) AS centre FROM own)
 SELECT params, objective, hubs, proved FROM own, centre
 ORDER BY len([1 FOR i IN range(1, 10) IF axes[i] IS DISTINCT FROM centre[i]]), params
