@@ -21,6 +21,7 @@ from hubsweep.solvers.multimodal_cover.node_costs import access_costs, add_pair_
 from hubsweep.solvers.multimodal_cover.obstacles import no_design, plain_obstacle
 from hubsweep.solvers.multimodal_cover.solution import MultimodalDesign
 from hubsweep.solvers.multimodal_cover.start import good_sets
+from hubsweep.solvers.multimodal_cover.tabu_allocation import allocate, allocation_rule
 from hubsweep.solvers.multimodal_cover.tariff import kernel_data
 from hubsweep.solvers.result import Result
 from hubsweep.solvers.run import Run
@@ -71,11 +72,18 @@ class Proof:
         if floor < math.inf:
             listing = hub_sets.new_listing(by_hub, duals, p, self.bound, min(count, BATCH))
             if count > FEW_SETS:
-                kicks = min(100, count // (2000 * n * p))
-                for hubs in good_sets(self.data, self.costs, listing.candidates, p, kicks, self.run):
-                    self._search(hubs, self.bound, 10 * self.first_try)
+                self._start(listing.candidates, kicks=min(100, count // (10_000 * n * p)))
             self._climb(listing, math.inf if count <= FEW_SETS else 0.004 * self.bound or math.inf)
         return self._result()
+
+    def _start(self, candidates: Ints, kicks: int) -> None:
+        """Find good designs: for each good hub set a quick allocation, then a short search for a better."""
+        rule, hub_of = allocation_rule(self.instance, reallocate=True), np.empty(self.n, dtype=np.int64)
+        for hubs in good_sets(self.data, self.costs, candidates, self.p, kicks, self.run):
+            if (cost := allocate(self.data, rule, hubs, hub_of)) < self.cost:
+                self.tree.best_cost[0], self.tree.best_hub_of[:] = cost, hub_of
+                self._report_design()
+            self._search(hubs, self.bound, 10 * self.first_try)
 
     def _climb(self, listing: hub_sets.Listing, width: float) -> None:
         """Clear band after band. The width adapts so that each holds two to four times the last."""
@@ -136,11 +144,14 @@ class Proof:
         outcome = search_sets(
             self.data, self.costs, self.charges, self.tree, sets, bounds, self.first_try, resume
         )
+        self._report_design()
+        return outcome
+
+    def _report_design(self) -> None:
         if self.tree.best_cost[0] < self.cost:
             self.cost = float(self.tree.best_cost[0])
             self.design = MultimodalDesign(hub_of=tuple(self.tree.best_hub_of.tolist()))
             self.run.report(self.design, self.cost)
-        return outcome
 
     def _raise_bound(self, unseen: float) -> None:
         """A better design has a hub set that waits, or one not yet tried, which costs at least `unseen`."""

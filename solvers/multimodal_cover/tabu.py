@@ -34,7 +34,7 @@ from hubsweep.solvers.multimodal_cover.tariff import Data, kernel_data
 from hubsweep.solvers.result import Result
 from hubsweep.solvers.run import Run
 
-MEMORY = 1 << 16
+MEMORY = 1 << 18
 """How many scores are remembered."""
 
 PAIRS_PER_CALL = 10_000_000
