@@ -10,6 +10,7 @@ from prefect.artifacts import create_markdown_artifact, create_progress_artifact
 
 from hubsweep.flows.outcome import SweepResult
 from hubsweep.flows.tally import Count
+from hubsweep.reports.formats import instance_name
 from hubsweep.reports.text import summary_rows
 
 PROGRESS_SECONDS = 2.0
@@ -58,7 +59,8 @@ def _trouble(result: SweepResult) -> str:
         parts.append(f"{result.failed:,} runs failed. The column `error` of the store has the cause of each.")
     if result.failures:
         rows = [
-            (f.problem, f.method, f.params, f.status, f.error.partition("\n")[0]) for f in result.failures
+            (f.problem, f.method, instance_name(f.params), f.status, f.error.partition("\n")[0])
+            for f in result.failures
         ]
         parts.append(_table(["problem", "method", "instance", "status", "cause"], rows))
     return "\n\n".join(parts)

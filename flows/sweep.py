@@ -8,6 +8,7 @@ from typing import Any
 
 from prefect import flow, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
+from prefect.exceptions import CancelledRun, FailedRun
 from prefect.runtime import flow_run
 from prefect.states import Cancelled, Completed, Failed, State
 from prefect.task_runners import ThreadPoolTaskRunner
@@ -24,6 +25,11 @@ given_session: ContextVar[Session | None] = ContextVar("given_session", default=
 """A caller in this process has prepared the sweep already, and watches its progress."""
 
 _session: ContextVar[Session] = ContextVar("session")
+
+# Under `serve`, Prefect follows a Failed or Cancelled state that a flow returns with a traceback of its own.
+logging.getLogger("prefect.flow_runs").addFilter(
+    lambda record: not (record.exc_info and isinstance(record.exc_info[1], FailedRun | CancelledRun))
+)
 
 
 def _run_name() -> str:
