@@ -52,7 +52,7 @@ def analyse(store: Store, study: str) -> Iterator[Analysis]:
         work = prepare(connection, study)
         tables = {"fronts": fronts_table(work)}
         tables |= {name: work.table(sql(name)) for name in ("summary", "instances", "relaxations", "history")}
-        records, papers = read_records(work), match_papers(work)
+        records, papers = read_records(work), match_papers(work, store)
         tables |= {"comparisons": comparisons_table(records), "replication": replication_table(papers)}
         [(planned, ended, open_fronts, conflicts)] = connection.execute(_PROGRESS).fetchall()
         contradictions = [_explain(row) for row in work.rows(sql("contradictions"), MAX_CONTRADICTIONS)]

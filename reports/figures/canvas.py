@@ -28,7 +28,7 @@ GREY = "#7b8794"
 
 _STYLE = {
     "font.family": "sans-serif",
-    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "font.sans-serif": ["DejaVu Sans"],
     "font.size": 8.5,
     "text.color": INK,
     "text.parse_math": False,  # a name such as $x$ is text
@@ -45,7 +45,10 @@ _STYLE = {
     "lines.linewidth": 1.4,
     "lines.markersize": 4,
     "legend.frameon": False,
-    "xtick.major.pad": 5,
+    "xtick.bottom": False,
+    "ytick.left": False,
+    "xtick.major.pad": 3,
+    "ytick.major.pad": 1,
     "svg.fonttype": "none",
     "svg.hashsalt": "hubsweep",
 }

@@ -10,6 +10,7 @@ from matplotlib.textpath import text_to_path
 from hubsweep.solvers.arrays import Floats
 
 _DIRECTIONS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
+_UNITS = _DIRECTIONS / np.linalg.norm(_DIRECTIONS, axis=1, keepdims=True)
 _REACHES = (1.0, 8.0, 16.0, 26.0, 38.0)
 
 
@@ -45,10 +46,11 @@ def place_labels(
     for node, size in sizes:
         half = np.array(size) / 2
         for reach in _REACHES:
-            anchors = points[node] + _DIRECTIONS * (radii[node] + reach + 0.5)
+            anchors = points[node] + _UNITS * (radii[node] + reach + 0.5)
             places = anchors + _DIRECTIONS * half
-            clash = (np.abs(places[:, None] - centres) < half + halves).all(axis=2).any(axis=1)
-            free = ~clash & ((places >= half) & (places <= frame - half)).all(axis=1)
+            clash = (np.abs(places[:, None] - centres) < half + halves).all(axis=2)
+            clash[:, node] = False  # a corner of its own mark's box is no obstacle
+            free = ~clash.any(axis=1) & ((places >= half) & (places <= frame - half)).all(axis=1)
             if free.any():
                 covered = (np.abs(places[:, None] - ink) < half).all(axis=2).sum(axis=1)
                 choice = int(np.argmin(np.where(free, covered, np.inf)))

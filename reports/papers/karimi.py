@@ -3,7 +3,8 @@
 from hubsweep.grids.published import read_published
 from hubsweep.reports.papers import columns
 from hubsweep.reports.papers.columns import Verdict
-from hubsweep.reports.papers.layout import Case, Column, Layout, Outcome, Paper, runs_of
+from hubsweep.reports.papers.layout import Case, Column, Layout, Outcome, Paper, best, runs_of
+from hubsweep.solvers.errors import InputError
 
 PROBLEM = "multimodal-cover"
 
@@ -25,6 +26,12 @@ def _other_data(case: Case) -> str | None:
     return "AP20's optima are about 0.003% lower on the public data: the authors' copy probably differed."
 
 
+def _misprinted(case: Case) -> str | None:
+    if case.printed["n"] == 20 and case.printed["variant"] != "LL":
+        return "The column looks misprinted: (13) mostly repeats (12), and All is weaker than its part (11)."
+    return _other_data(case)
+
+
 def _gap(case: Case, outcome: Outcome) -> float | None:
     if outcome.objective is None or not (case.best.proved and case.best.objective):
         return None
@@ -35,13 +42,15 @@ def _judge_tabu(case: Case, outcome: Outcome, published: float, ours: float) -> 
     return columns.heuristic_verdict(published, ours, 3)
 
 
-_LEAST_P = Column(
-    "",
-    "Min p",
-    lambda case: case.related["least p"].best if "least p" in case.related else None,
-    lambda case, outcome: outcome.hubs,
-    0,
-)
+def _least_p(case: Case, outcome: Outcome) -> float | None:
+    try:
+        least: int | None = case.results.instance().least_p
+    except InputError:  # the store has lost the network
+        return None
+    return least
+
+
+_LEAST_P = Column("", "Min p", best, _least_p, 0)
 _LEAD = {"Name": "name", "β": "beta", "p": "p"}
 _OPTIMUM = columns.optimum("Optimal", 3, _other_data)
 
@@ -54,7 +63,6 @@ PAPER = Paper(
         **{"alpha": 0.75, "modes": "published", "fast_time": 0.3, "fast_cost": 1.7},
     },
     name=lambda row: f"{row['n']}{row['variant']}",
-    related={"least p": {"p": "min"}},
     layouts=(
         Layout(
             "table-2",
@@ -70,7 +78,7 @@ PAPER = Paper(
                         f"lp_gap_{cuts.replace('-', '_')}",
                         runs_of("lp", cuts=cuts),
                         lambda optimum, lp: 1 - lp / optimum,
-                        _other_data,
+                        _misprinted if cuts in ("13", "all") else _other_data,
                     )
                     for cuts, heading in _CUTS.items()
                 ),

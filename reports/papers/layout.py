@@ -32,21 +32,21 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Results:
-    """What a study found for one instance."""
+    """What a study found for one instance. `instance` rebuilds that from the store."""
 
     instance_id: str
+    instance: Callable[[], Any]
     best: Outcome
     outcomes: list[tuple[Configuration, Outcome]]
 
 
 @dataclass(frozen=True)
 class Case:
-    """One of a paper's instances. `related` has the results of the paper's `related` variations of it."""
+    """One of a paper's instances."""
 
     printed: Printed
     name: str
     results: Results
-    related: Mapping[str, Results]
 
     @property
     def best(self) -> Outcome:
@@ -97,7 +97,6 @@ class Paper:
     name: Callable[[Printed], str]
     layouts: tuple[Layout, ...]
     free: tuple[str, ...] = ()
-    related: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     fronts: Callable[[Printed], bool] = lambda printed: False
 
 

@@ -1,14 +1,18 @@
 """Find a paper's instances among those of a study: the same network and the same parameters."""
 
 import json
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 from hubsweep.reports.papers import almeida, kalaycilar, karimi, khosravian, setak
 from hubsweep.reports.papers.layout import Case, Column, Layout, Outcome, Paper, Results
-from hubsweep.reports.tables.workspace import Workspace
+from hubsweep.reports.tables.workspace import Row, Workspace
+from hubsweep.solvers.network import Network
 from hubsweep.solvers.registry import get_problem
+from hubsweep.storage.rebuild import rebuild_instance
+from hubsweep.storage.store import Store
 
 PAPERS = (almeida.PAPER, karimi.PAPER, setak.PAPER, kalaycilar.PAPER, khosravian.PAPER)
 
@@ -18,7 +22,7 @@ WHERE problem = ? AND network IN ('ap', 'cab') AND NOT front_step AND n IN (SELE
 ORDER BY params DESC
 """
 _BEST = """
-SELECT instance, i.instance_id, signed(best, i.maximise) AS objective, proved,
+SELECT instance, instance_id, problem, network_id, params, signed(best, maximise) AS objective, proved,
        len(best_hubs) AS hubs, best_hub_links AS hub_links, r.details
 FROM study_instances i LEFT JOIN (SELECT run_id, details FROM runs) r ON r.run_id = best_run_id
 WHERE instance IN (SELECT unnest(?::BIGINT[]))
@@ -56,12 +60,13 @@ class PaperResults:
                 yield case, [_entry(case, column) for column in layout.columns]
 
 
-def match_papers(work: Workspace) -> list[PaperResults]:
-    matched = (PaperResults(paper, _cases(work, paper)) for paper in PAPERS if work.of_problem(paper.problem))
-    return [results for results in matched if results.cases]
+def match_papers(work: Workspace, store: Store) -> list[PaperResults]:
+    network = cache(store.get_network)
+    studied = (paper for paper in PAPERS if work.of_problem(paper.problem))
+    return [PaperResults(paper, cases) for paper in studied if (cases := _cases(work, paper, network))]
 
 
-def _cases(work: Workspace, paper: Paper) -> list[Case]:
+def _cases(work: Workspace, paper: Paper, network: Callable[[str], Network]) -> list[Case]:
     printed = paper.rows()
     candidates = work.rows(_CANDIDATES, paper.problem, sorted({row["n"] for row in printed}))
     if not candidates:
@@ -76,29 +81,24 @@ def _cases(work: Workspace, paper: Paper) -> list[Case]:
         return tuple(_hashable(given[key]) for key in defaults if key not in paper.free)
 
     known = {identity({**json.loads(row.pop("params")), **row}): row["instance"] for row in candidates}
-    variations = {"": {}, **paper.related}
-    wanted = [
-        {name: known.get(identity({**paper.keys(row), **change})) for name, change in variations.items()}
-        for row in printed
-    ]
-    results = _results(work, [number for numbers in wanted for number in numbers.values() if number])
-    cases = []
-    for row, numbers in zip(printed, wanted, strict=True):
-        found = {name: results[number] for name, number in numbers.items() if number}
-        if "" in found:
-            cases.append(Case(row, paper.name(row), found.pop(""), found))
-    return cases
+    found = [(row, known[key]) for row in printed if (key := identity(paper.keys(row))) in known]
+    results = _results(work, [number for _, number in found], network)
+    return [Case(row, paper.name(row), results[number]) for row, number in found]
 
 
 def _hashable(value: object) -> Hashable:
     return json.dumps(value) if isinstance(value, list | dict) else value
 
 
-def _results(work: Workspace, instances: list[int]) -> dict[int, Results]:
+def _results(work: Workspace, instances: list[int], network: Callable[[str], Network]) -> dict[int, Results]:
+    def rebuild(row: Row) -> Any:
+        return rebuild_instance(get_problem(row["problem"]), network(row["network_id"]), row["params"])
+
     results = {}
     for row in work.rows(_BEST, instances):
-        instance, instance_id, details = row.pop("instance"), row.pop("instance_id"), row.pop("details")
-        results[instance] = Results(instance_id, Outcome(**row, details=json.loads(details or "{}")), [])
+        figures = {key: row[key] for key in ("objective", "proved", "hubs", "hub_links")}
+        best = Outcome(**figures, details=json.loads(row["details"] or "{}"))
+        results[row["instance"]] = Results(row["instance_id"], partial(rebuild, row), best, [])
     configurations = {entry.config: entry for entry in work.configurations}
     for row in work.rows(_OUTCOMES, instances):
         instance, config = row.pop("instance"), row.pop("config")

@@ -29,6 +29,7 @@ WITH repeats AS (
 FROM repeats JOIN widest USING (instance) ORDER BY turn
 """
 _MAX_HEURISTICS = 5
+_REACHED = "Ends with the best known design"
 
 
 def blocks(scope: Scope) -> Iterator[Table | Picture]:
@@ -44,7 +45,7 @@ def _profile(scope: Scope) -> Iterator[Picture]:
     provers = [index for index, record in enumerate(records) if record.entry.kind == "exact"]
     profiles: dict[str, dict[int, Floats]] = {}
     for title, success, members in (
-        ("Ends with the best known design", "reached", range(len(records))),
+        (_REACHED, "reached", range(len(records))),
         ("Ends with a proof", "solved", provers),
     ):
         if len(members) > 1:
@@ -55,6 +56,8 @@ def _profile(scope: Scope) -> Iterator[Picture]:
             ratios = time_ratios([own.instance for own in chosen], seconds)
             if curves := {index: own for index, own in zip(members, ratios, strict=True) if len(own)}:
                 profiles[title] = curves
+    if len(provers) == len(records) and all(np.array_equal(own.reached, own.solved) for own in records):
+        profiles.pop(_REACHED, None)  # it would be the same picture twice
     if profiles:
         note = (
             "The share of a method's instances on which all its repeats succeed, within a factor of the time "

@@ -43,7 +43,9 @@ def overview_sections(analysis: Analysis) -> list[Section]:
     if not rows:
         return []
     fields = _FIELDS if len({row["problem"] for row in rows}) > 1 else _FIELDS[1:]
-    table = Table("summary", "Methods", _NOTE, *tabulate(fields, rows), len(rows), summary)
+    uneven = len({(row["problem"], row["instances"]) for row in rows}) > len({row["problem"] for row in rows})
+    note = _NOTE + " Methods ran different instances: compare them by the tables of pairs." * uneven
+    table = Table("summary", "Methods", note, *tabulate(fields, rows), len(rows), summary)
     return [Section("summary", "Summary", [table])]
 
 

@@ -52,7 +52,7 @@ def _lines(rows: list[Row], key: str, fixed: list[str]) -> list[list[Row]]:
 
 
 def _picture(scope: Scope, key: str, companion: str | None, lines: list[list[Row]]) -> Picture:
-    drawn = lines[:_MAX_LINES]
+    drawn = sorted(lines[:_MAX_LINES], key=lambda line: natural(scope.name({**line[0]["params"], key: None})))
     values = {_name(row, key): row["params"].get(key) for line in drawn for row in line}
     numeric = all(type(value) in (int, float) for value in values.values())
     places = [] if numeric else sorted(values, key=lambda name: (values[name] is None, natural(name)))
