@@ -27,7 +27,7 @@ from hubsweep.solvers.verdict import OPTIMALITY_GAP
 ROUND = 20
 """Iterations between two attempts to fix resources and to round the levels."""
 
-PATIENCE, PROGRESS = 3, 0.2
+PATIENCE, PROGRESS = 2, 0.15
 """A branch is split once this many rounds close less than this share of its gap."""
 
 START_SHARE = 0.2
@@ -41,7 +41,7 @@ def solve(instance: Instance, options: ExactOptions, run: Run) -> Result:
     search = LocalSearch(costs_of(instance), run)
     if options.start == "local-search":
         search.stop_at = START_SHARE * run.time_limit
-        search.iterate(0)
+        search.iterate(instance.network.n // 30)  # more tries where the tree is slow to find designs
         search.stop_at = run.time_limit
     tree = Tree(search, run, polish=options.start == "local-search")
     tree.explore()
@@ -146,10 +146,10 @@ class Tree:
         """Round the levels to a design."""
         is_hub, linked = rounded(level, self.n)
         layout = self.search.repaired(is_hub, linked)
-        self.search.offer(layout)
         if self.polish and (key := hash(is_hub.tobytes() + linked.tobytes())) not in self._tried:
             self._tried.add(key)
-            self.search.offer(self.search.polished(layout))
+            layout = self.search.polished(layout)
+        self.search.offer(layout)
 
     def _split(self, branch: Branch) -> None:
         state = self.relaxation.state

@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 
 from hubsweep.solvers.arrays import Floats, Ints
 from hubsweep.solvers.incomplete_routing.pricing import Numbers
-from hubsweep.solvers.incomplete_routing.resources import CLOSED, FREE, OPEN, Fixings, planes
+from hubsweep.solvers.incomplete_routing.resources import CLOSED, FREE, OPEN, Fixings
 from hubsweep.solvers.jit import inner_kernel, kernel
 
 # These limits can slow the rise of a bound. They never make it wrong: pricing sees every route.
 ROUTES = 32
 ROUTE_SIZE = 32
-SPARE_SLOTS = 64
-ALL_SLOTS = 20_000_000
+SPARE_SLOTS = 160
+ALL_SLOTS = 30_000_000
 
 
 class Ledger(NamedTuple):
@@ -37,25 +37,15 @@ class Ledger(NamedTuple):
     share: Floats
 
 
-def first_ledger(n: int) -> Ledger:
-    i, j = np.triu_indices(n, 1)
-    hubs, links, spokes = planes(np.arange(2 * n * n), n)
-    ledger = _blank(np.column_stack([i, j]), 5)
-    ledger.resource[:] = np.column_stack([hubs[i], hubs[j], links[i, j], spokes[i, j], spokes[j, i]])
-    ledger.own[:] = ledger.slots[:] = 5
-    ledger.toll[:] = 0.0
-    return ledger
-
-
 def narrowed(ledger: Ledger, fixed: Fixings) -> Ledger:
     """A copy with room to grow, without what `fixed` rules out. What was fixed before must stay fixed."""
     most = int(ledger.slots.max())
-    copy = _blank(ledger.ends, max(most, min(most + SPARE_SLOTS, ALL_SLOTS // len(ledger.ends), 2**15)))
+    copy = blank_ledger(ledger.ends, max(most, min(most + SPARE_SLOTS, ALL_SLOTS // len(ledger.ends), 2**15)))
     _copy_rows(ledger, copy, fixed, np.empty(most, np.int64))
     return copy
 
 
-def _blank(ends: Ints, width: int) -> Ledger:
+def blank_ledger(ends: Ints, width: int) -> Ledger:
     pairs = len(ends)
     return Ledger(
         ends=ends,

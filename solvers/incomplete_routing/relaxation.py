@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hubsweep.solvers.arrays import Floats
+from hubsweep.solvers.incomplete_routing.first_tolls import first_ledger
 from hubsweep.solvers.incomplete_routing.layout import Costs, Layout
-from hubsweep.solvers.incomplete_routing.ledger import Ledger, first_ledger, narrowed
+from hubsweep.solvers.incomplete_routing.ledger import Ledger, narrowed
 from hubsweep.solvers.incomplete_routing.pricing import new_router
 from hubsweep.solvers.incomplete_routing.resources import (
     CLOSED,
@@ -25,12 +26,13 @@ from hubsweep.solvers.incomplete_routing.resources import (
     built_in,
     rules_of,
 )
-from hubsweep.solvers.incomplete_routing.tolls import Market, new_row, update_pairs
+from hubsweep.solvers.incomplete_routing.shares import new_row
+from hubsweep.solvers.incomplete_routing.tolls import Market, update_pairs
 from hubsweep.solvers.jit import kernel
 from hubsweep.solvers.run import Run
 
-# Step sizes affect only the speed. A pair's step is a share of its part in the cost of a good design, and
-# the steps for its own resources and for the rules are shares of a node's part.
+# Step sizes affect only the speed. Each is a share of the cost of a good design: of the pair's part in it,
+# of a node's part for the pair's own resources, and of the part that a rule's `scale` gives.
 PAIR_STEP = 0.15
 OWN_STEP = 0.005
 RULE_STEP = 0.03
@@ -59,20 +61,22 @@ class Relaxation:
         self.floor = costs.alpha * costs.distance
         for k in range(n):
             np.minimum(self.floor, self.floor[:, k, None] + self.floor[k], out=self.floor)
-        self.state = State(first_ledger(n), built_in(start), np.zeros(len(self.rules.least)))
+        self.state = State(
+            first_ledger(costs, start.cost / n, run), built_in(start), np.zeros(len(self.rules.least))
+        )
         self.reduced_cost = np.zeros(2 * n * n)
         self.iterations = 0
         weight = costs.weight[np.triu_indices(n, 1)]
         step = (
             PAIR_STEP * start.cost * (weight / (weight.sum() or 1.0) + 0.05 / len(weight))
         )  # a pair without flow needs a path too
-        self.steps = np.column_stack([step, step + OWN_STEP * start.cost / n])
-        self.rule_step = RULE_STEP * start.cost / n
+        self.steps = (step, step + OWN_STEP * start.cost / n)
+        self.rule_steps = RULE_STEP * start.cost * self.rules.scale
 
     def load(self, state: State, fixed: Fixings) -> None:
         level = np.where(fixed == FREE, state.level, fixed)
         self.state = State(narrowed(state.ledger, fixed), level, state.rule_price.copy())
-        self.market = Market(level, level.copy(), np.zeros(len(level)), np.zeros(len(level)))
+        self.market = Market(level, level.copy(), np.zeros(len(level)), np.zeros(len(level)), *self.steps)
         self.router = new_router(self.floor, fixed)
 
     def iterate(self) -> float:
@@ -83,20 +87,18 @@ class Relaxation:
             if self.run.expired:
                 return -np.inf
             end = min(first + PAIRS_AT_ONCE, len(ledger.ends))
-            bound += update_pairs(
-                self.costs, ledger, self.market, self.router, self.row, self.steps, first, end
-            )
+            bound += update_pairs(self.costs, ledger, self.market, self.router, self.row, first, end)
         fixed = self.router.fixed
-        bound += _update_rules(self.rules, self.state.rule_price, self.market, fixed, self.rule_step)
+        bound += _update_rules(self.rules, self.state.rule_price, self.market, fixed, self.rule_steps)
         return bound + _update_levels(self.building_cost, self.market, fixed, self.reduced_cost)
 
 
 @kernel
-def _update_rules(rules: Rules, price: Floats, market: Market, fixed: Fixings, step: float) -> float:
+def _update_rules(rules: Rules, price: Floats, market: Market, fixed: Fixings, steps: Floats) -> float:
     """Move each rule's price with its shortfall, and pay it to the members. Returns the rules' part."""
     bound = 0.0
     for rule in range(len(price)):
-        shortfall, moving = rules.least[rule], 0
+        shortfall, step, moving = rules.least[rule], steps[rule], 0
         for place in range(rules.start[rule], rules.start[rule + 1]):
             member = rules.member[place]
             shortfall -= rules.factor[place] * market.outlook[member]

@@ -61,9 +61,10 @@ def nothing_fixed(n: int) -> Fixings:
 
 
 class Rules(NamedTuple):
-    """Row r says that `factor[r] · level` is at least `least[r]`, or equals it if `exact[r]`.
+    """Row r says that a sum of levels is at least `least[r]`, or equals it if `exact[r]`.
 
     The rows are compressed: r holds `factor[start[r]:start[r + 1]]` at the resources `member[...]`.
+    `scale` is about the share of a design's cost that the rule's price can reach.
     """
 
     start: Ints
@@ -71,6 +72,7 @@ class Rules(NamedTuple):
     factor: Floats
     least: Floats
     exact: Bools
+    scale: Floats
 
 
 def rules_of(costs: Costs) -> Rules:
@@ -78,13 +80,15 @@ def rules_of(costs: Costs) -> Rules:
     hubs, links, spokes = planes(np.arange(2 * n * n), n)
     links = links[np.triu_indices(n, 1)]
     # A non-hub needs a spoke to reach any hub, and has only one under single allocation.
-    rows = [(np.append(np.delete(spokes[i], i), hubs[i]), np.ones(n), 1.0, costs.single) for i in range(n)]
-    rows.append((hubs, np.ones(n), 2.0, False))
+    rows = [
+        (np.append(np.delete(spokes[i], i), hubs[i]), np.ones(n), 1.0, costs.single, 1 / n) for i in range(n)
+    ]
+    rows.append((hubs, np.ones(n), 2.0, False, 1.0))
     # Hubs reach each other over hub links alone, so p hubs have at least the p − 1 links of a tree.
-    rows.append((np.append(links, hubs), np.repeat([1.0, -1.0], [len(links), n]), -1.0, costs.tree))
-    members, factors, least, exact = zip(*rows, strict=True)
+    rows.append((np.append(links, hubs), np.repeat([1.0, -1.0], [len(links), n]), -1.0, costs.tree, 1 / n))
+    members, factors, *columns = zip(*rows, strict=True)
     start = np.cumsum([0, *map(len, members)])
-    return Rules(start, np.concatenate(members), np.concatenate(factors), np.array(least), np.array(exact))
+    return Rules(start, np.concatenate(members), np.concatenate(factors), *map(np.array, columns))
 
 
 def propagate(costs: Costs, fixed: Fixings) -> bool:

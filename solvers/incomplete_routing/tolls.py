@@ -1,105 +1,61 @@
-"""The pairs' half of an iteration: each shifts flow between its routes, renews its tolls and is priced.
+"""The pairs' half of an iteration: each renews its tolls, and finds its cheapest route under them.
 
-A toll rises by `step` × (the pair's share on the resource − the resource's level). The shares are those at
-which the routes in use cost the same under the new tolls, as in a traffic equilibrium.
+A toll moves by the pair's step times (the share of its flow on the resource − the resource's outlook).
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.arrays import Floats
 from hubsweep.solvers.incomplete_routing.layout import Costs
 from hubsweep.solvers.incomplete_routing.ledger import ROUTE_SIZE, ROUTES, Ledger
 from hubsweep.solvers.incomplete_routing.pricing import Router, cheapest_route
 from hubsweep.solvers.incomplete_routing.resources import FREE
+from hubsweep.solvers.incomplete_routing.shares import SAME, Row, balance, main_route, route_price, shift
 from hubsweep.solvers.jit import inner_kernel, kernel
+
+SEARCHES = 3
 
 
 class Market(NamedTuple):
     """For each resource: its `level` from 0 to 1, and the `outlook`, where its last move would take it next.
 
     `income` sums its tolls, and `stiffness` the steps of those that answer to its level.
+    For each pair: the `step` of its tolls, and the `own_step` of those on its own resources.
     """
 
     level: Floats
     outlook: Floats
     income: Floats
     stiffness: Floats
-
-
-class Row(NamedTuple):
-    """Working space for one pair. For each slot, its toll is `raw` but no less than `lowest`.
-
-    `change` marks the slots that a shift of flow affects.
-    `slot_of` is -1 for each resource, save while the pair is priced.
-    """
-
-    raw: Floats
-    lowest: Floats
     step: Floats
-    change: Floats
-    slot_of: Ints
-
-
-def new_row(resources: int) -> Row:
-    raw, lowest, step, change = np.zeros((4, resources))
-    return Row(raw, lowest, step, change, np.full(resources, -1))
+    own_step: Floats
 
 
 @kernel
 def update_pairs(
-    costs: Costs,
-    ledger: Ledger,
-    market: Market,
-    router: Router,
-    row: Row,
-    steps: Floats,
-    first: int,
-    end: int,
+    costs: Costs, ledger: Ledger, market: Market, router: Router, row: Row, first: int, end: int
 ) -> float:
     """Update the pairs from `first` to `end`. Returns what their cheapest routes cost under the new tolls."""
     total = 0.0
     for q in range(first, end):
-        _raise_tolls(ledger, market, row, q, steps[q, 0], steps[q, 1])
-        _balance(ledger, row, q)
-        _pay(ledger, market, row, q)
-        total += _reroute(costs, ledger, router, row, q)
+        _move_tolls(ledger, market, row, q)
+        balance(ledger, row, q)
+        total += _reroute(costs, ledger, market, router, row, q)
+        _pay(ledger, market, router, row, q)
     return total
 
 
 @inner_kernel
-def _pay(ledger: Ledger, market: Market, row: Row, q: int) -> None:
-    for slot in range(ledger.slots[q]):
-        resource, step = ledger.resource[q, slot], row.step[slot]
-        ledger.toll[q, slot] = max(row.raw[slot], row.lowest[slot])
-        market.income[resource] += ledger.toll[q, slot]
-        positive_at_level_0 = row.raw[slot] + step * market.outlook[resource] > 1e-9 * step
-        market.stiffness[resource] += step if positive_at_level_0 or slot < ledger.own[q] else 0.0
-
-
-@inner_kernel
-def _reroute(costs: Costs, ledger: Ledger, router: Router, row: Row, q: int) -> float:
-    slots = ledger.slots[q]
-    for slot in range(slots):
-        resource = ledger.resource[q, slot]
-        router.toll[resource], row.slot_of[resource] = ledger.toll[q, slot], slot
-    price, size = cheapest_route(costs, router, ledger.ends[q, 0], ledger.ends[q, 1])
-    if price < np.inf and size <= min(ROUTE_SIZE, ledger.toll.shape[1] - slots):
-        _learn(ledger, router, row, q, price, size)
-    for slot in range(slots):
-        resource = ledger.resource[q, slot]
-        router.toll[resource], row.slot_of[resource] = 0.0, -1
-    return price
-
-
-@inner_kernel
-def _raise_tolls(ledger: Ledger, market: Market, row: Row, q: int, step: float, own_step: float) -> None:
+def _move_tolls(ledger: Ledger, market: Market, row: Row, q: int) -> None:
     for slot in range(ledger.slots[q]):
         # A pair uses its own resources exactly when they are built, so their tolls may have either sign.
         own = slot < ledger.own[q]
-        row.step[slot], row.lowest[slot] = own_step if own else step, -np.inf if own else 0.0
-        row.raw[slot] = ledger.toll[q, slot] - row.step[slot] * market.outlook[ledger.resource[q, slot]]
+        row.step[slot] = market.own_step[q] if own else market.step[q]
+        row.raw[slot], row.lowest[slot] = ledger.toll[q, slot], -np.inf if own else 0.0
+        if ledger.routes[q]:
+            row.raw[slot] -= row.step[slot] * market.outlook[ledger.resource[q, slot]]
     for route in range(ledger.routes[q]):
         if ledger.share[q, route] > 0.0:
             for place in range(ledger.size[q, route]):
@@ -108,83 +64,72 @@ def _raise_tolls(ledger: Ledger, market: Market, row: Row, q: int, step: float, 
 
 
 @inner_kernel
-def _price(ledger: Ledger, row: Row, q: int, route: int) -> float:
-    price = ledger.cost[q, route]
-    for place in range(ledger.size[q, route]):
-        slot = ledger.route[q, route, place]
-        price += max(row.raw[slot], row.lowest[slot])
+def _reroute(costs: Costs, ledger: Ledger, market: Market, router: Router, row: Row, q: int) -> float:
+    """Price the pair; shift flow to a new route, and price again. No toll moves after the last pricing."""
+    for slot in range(ledger.slots[q]):
+        resource = ledger.resource[q, slot]
+        router.toll[resource], row.slot_of[resource] = max(row.raw[slot], row.lowest[slot]), slot
+    for search in range(SEARCHES):
+        price, size = cheapest_route(costs, router, ledger.ends[q, 0], ledger.ends[q, 1])
+        main = main_route(ledger, q)
+        excess = route_price(ledger, row, q, main) - price if ledger.routes[q] else np.inf
+        fits = size <= min(ROUTE_SIZE, ledger.toll.shape[1] - ledger.slots[q])
+        if price == np.inf or excess <= SAME * abs(price) or not fits:
+            break
+        found = _learn(ledger, market, router, row, q, price, size)
+        if found in (-1, main) or search == SEARCHES - 1:
+            break
+        shift(ledger, row, q, main, found, excess)
+        for route in (main, found):
+            for place in range(ledger.size[q, route]):
+                slot = ledger.route[q, route, place]
+                router.toll[ledger.resource[q, slot]] = max(row.raw[slot], row.lowest[slot])
     return price
 
 
 @inner_kernel
-def _balance(ledger: Ledger, row: Row, q: int) -> None:
-    """Compare each route with the main one, and shift flow to the cheaper of the two."""
-    if ledger.routes[q] < 2:
-        return
-    for _ in range(2):
-        main = 0
-        for route in range(ledger.routes[q]):
-            if ledger.share[q, route] > ledger.share[q, main]:
-                main = route
-        main_price, shifted = _price(ledger, row, q, main), False
-        for route in range(ledger.routes[q]):
-            excess = _price(ledger, row, q, route) - main_price
-            source, target = (route, main) if excess > 0.0 else (main, route)
-            if excess != 0.0 and ledger.share[q, source] > 0.0:
-                _shift(ledger, row, q, source, target, abs(excess))
-                main = route if ledger.share[q, route] > ledger.share[q, main] else main
-                main_price, shifted = _price(ledger, row, q, main), True
-        if not shifted:
-            return
-
-
-@inner_kernel
-def _shift(ledger: Ledger, row: Row, q: int, source: int, target: int, excess: float) -> None:
-    """Shift as much flow as cannot make `target` dearer than `source`."""
-    for route, sign in ((source, -1.0), (target, 1.0)):
-        for place in range(ledger.size[q, route]):
-            row.change[ledger.route[q, route, place]] += sign
-    amount = ledger.share[q, source]
-    for reach in (0.0, 1.0):  # first with the tolls that move at once, then also those that would start to
-        slope = 0.0
-        for route in (source, target):
-            for place in range(ledger.size[q, route]):
-                slot = ledger.route[q, route, place]
-                rise = reach * amount * row.step[slot] * max(0.0, row.change[slot])
-                if row.change[slot] != 0.0 and row.raw[slot] + rise > row.lowest[slot]:
-                    slope += row.step[slot]
-        if slope * amount > excess:
-            amount = excess / slope
-    for route, sign in ((source, -1.0), (target, 1.0)):
-        ledger.share[q, route] += sign * amount
-        for place in range(ledger.size[q, route]):
-            slot = ledger.route[q, route, place]
-            row.raw[slot] += row.change[slot] * amount * row.step[slot]
-            row.change[slot] = 0.0
-
-
-@inner_kernel
-def _learn(ledger: Ledger, router: Router, row: Row, q: int, price: float, size: int) -> None:
-    """Keep the route just priced if it beats all that the pair knows. It may replace the least used."""
-    count, spare, spare_rank = ledger.routes[q], 0, (np.inf, 0.0)
+def _learn(ledger: Ledger, market: Market, router: Router, row: Row, q: int, price: float, size: int) -> int:
+    """Store the route just priced, in place of the least used if need be. -1 if it is known already."""
+    cost, tolerance = price, SAME * abs(price)
+    for place in range(size):
+        cost -= router.toll[router.route[place]]
+    count, spare = ledger.routes[q], 0
     for route in range(count):
-        known = _price(ledger, row, q, route)
-        if known <= price + 1e-12 * abs(price):
-            return
-        if (ledger.share[q, route], -known) < spare_rank:
-            spare, spare_rank = route, (ledger.share[q, route], -known)
+        same_cost = abs(ledger.cost[q, route] - cost) <= tolerance
+        if same_cost and route_price(ledger, row, q, route) <= price + tolerance:
+            return -1
+        if (ledger.share[q, route], -row.price[route]) < (ledger.share[q, spare], -row.price[spare]):
+            spare = route
     if count < ROUTES:
         spare, ledger.routes[q] = count, count + 1
         ledger.share[q, spare] = 0.0 if count else 1.0
-    ledger.cost[q, spare], ledger.size[q, spare] = price, 0
+    ledger.cost[q, spare], ledger.size[q, spare], row.price[spare] = cost, 0, price
     for place in range(size):
         resource = router.route[place]
-        if router.fixed[resource] != FREE:
-            continue
-        slot = row.slot_of[resource]
-        if slot < 0:
-            slot = ledger.slots[q]
-            ledger.resource[q, slot], ledger.toll[q, slot], ledger.slots[q] = resource, 0.0, slot + 1
-        ledger.route[q, spare, ledger.size[q, spare]] = slot
-        ledger.size[q, spare] += 1
-        ledger.cost[q, spare] -= router.toll[resource]
+        if router.fixed[resource] == FREE:
+            ledger.route[q, spare, ledger.size[q, spare]] = _slot(ledger, market, row, q, resource)
+            ledger.size[q, spare] += 1
+    return spare
+
+
+@inner_kernel
+def _slot(ledger: Ledger, market: Market, row: Row, q: int, resource: int) -> int:
+    """The resource's slot, which is new if the pair has paid no toll on it."""
+    if row.slot_of[resource] < 0:
+        row.slot_of[resource] = slot = ledger.slots[q]
+        ledger.resource[q, slot], ledger.slots[q] = resource, slot + 1
+        row.step[slot], row.lowest[slot] = market.step[q], 0.0
+        row.raw[slot] = -market.step[q] * market.outlook[resource]
+    return row.slot_of[resource]
+
+
+@inner_kernel
+def _pay(ledger: Ledger, market: Market, router: Router, row: Row, q: int) -> None:
+    """Keep the tolls that the pair was priced under, credit them to the resources, and clear the router."""
+    for slot in range(ledger.slots[q]):
+        resource, step = ledger.resource[q, slot], row.step[slot]
+        ledger.toll[q, slot] = router.toll[resource]
+        router.toll[resource], row.slot_of[resource] = 0.0, -1
+        market.income[resource] += ledger.toll[q, slot]
+        positive_at_level_0 = row.raw[slot] + step * market.outlook[resource] > 1e-9 * step
+        market.stiffness[resource] += step if positive_at_level_0 or slot < ledger.own[q] else 0.0
