@@ -134,8 +134,11 @@ def _local(workers: int, notify: Callable[[str], object]) -> Iterator[Pool]:
             if started.process.poll() is not None:
                 log = Path(folder, "workers.log").read_text(errors="replace")[-2000:]
                 raise ClusterLost(f"the local Dask workers ended. Their last words:\n{log}")
+            if pool.all_refused:
+                raise ClusterLost("hubsweep was upgraded or edited while the sweep ran.")
 
-        yield Pool(client, notify, tend)
+        pool = Pool(client, notify, tend)
+        yield pool
 
 
 def _start_workers(scheduler: str, workers: int, folder: Path) -> Guarded:

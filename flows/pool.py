@@ -45,6 +45,10 @@ class Pool:
         self.slots = 0
         client.subscribe_topic(COMPILING_TOPIC, lambda event: self._tell_once(COMPILING_NOTICE))
 
+    @property
+    def all_refused(self) -> bool:
+        return bool(self._admitted) and not any(self._admitted.values())
+
     def submit(self, job: Job) -> Future:
         key = f"run-{self._sweep}{job.run_id[:24]}"
         with warnings.catch_warnings():
@@ -79,7 +83,7 @@ class Pool:
             with contextlib.suppress(OSError, KeyError):  # one left meanwhile; the rest are asked again
                 self._examine(new, workers)
         self.slots = sum(workers[address]["nthreads"] for address, ok in self._admitted.items() if ok)
-        if self._admitted and not self.slots:
+        if self.all_refused:
             self._tell_once("No worker has this hubsweep's code. Waiting for one that does.")
 
     def _examine(self, addresses: list[str], workers: dict[str, Any]) -> None:

@@ -58,7 +58,7 @@ def prefect_server() -> Iterator[None]:
                 logging.getLogger("hubsweep").warning("This sweep will not show in the UI: %s", error)
                 url = None
         if not url:
-            stack.enter_context(temporary_settings({PREFECT_API_URL: stack.enter_context(_temporary())}))
+            stack.enter_context(temporary_settings({PREFECT_API_URL: stack.enter_context(temporary_server())}))
         yield
 
 
@@ -89,7 +89,7 @@ def use_server(url: str) -> Iterator[None]:
 
 
 @contextmanager
-def _temporary() -> Iterator[str]:
+def temporary_server() -> Iterator[str]:
     """Unlike Prefect's own temporary server, this dies with us and keeps out of the user's Prefect folder."""
     with tempfile.TemporaryDirectory(prefix="hubsweep-prefect-", ignore_cleanup_errors=True) as home:
         environment = {key: value for key, value in os.environ.items() if not key.startswith("PREFECT_")} | {

@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import uuid
 from contextlib import suppress
@@ -14,9 +15,9 @@ from tests.runs.test_own_methods import METHODS
 @pytest.fixture(scope="session")
 def prefect_url():
     """One server for all the sweeps that are not about the server."""
-    from hubsweep.flows.server import _temporary
+    from hubsweep.flows.server import temporary_server
 
-    with _temporary() as url:
+    with temporary_server() as url:
         yield url
 
 
@@ -56,6 +57,8 @@ class Lab:
                 stdout=log,
                 stderr=log,
                 start_new_session=True,
+                # A test runner in the background ignores Ctrl-C, and would pass that on.
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
             )
 
     def sweep(self, *flags, **environment):

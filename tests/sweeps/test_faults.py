@@ -98,10 +98,10 @@ def test_a_stranger_is_refused_and_the_scheduler_is_killed(lab, server):
 
 
 def test_the_prefect_server_goes_away(lab):
-    from hubsweep.flows.server import _temporary
+    from hubsweep.flows.server import temporary_server
 
     lab.write_gated()
-    with _temporary() as url:
+    with temporary_server() as url:
         sweep = lab.sweep("--workers", "1", PREFECT_API_URL=url)
         lab.wait_at_gate()
     lab.open_gate()
