@@ -1,23 +1,29 @@
-"""The `summary` table as text, for a terminal of 80 to 100 columns and for the Prefect UI."""
+"""The `summary` table as text, for a terminal of 80 columns and for the Prefect UI."""
+
+from itertools import groupby
 
 import pyarrow as pa
 
 from hubsweep.reports.formats import brief, percent, share, shorten
+from hubsweep.reports.tables.workspace import Row
 
-COLUMNS = ["problem", "method", "runs", "optimal", "no design", "failed", "gap", "best", "sgm s"]
+COLUMNS = ("method", "runs", "opt", "no design", "failed", "gap", "best", "sgm s")
 
 
 def summary_rows(summary: pa.Table) -> tuple[list[str], list[list[str]]]:
-    """Column names and rows. `gap` is the mean gap, and `best` the share of runs that hit the best design."""
-    rows = [
-        [
-            shorten(row["problem"], 24),
-            shorten(row["configuration"], 44),
-            *(f"{row[count]:,}" for count in ("runs", "optimal", "without_design", "failed")),
-            percent(row["mean_gap"]),
-            share(row["hit_rate"]),
-            brief(row["sgm_seconds"]),
-        ]
-        for row in summary.to_pylist()
-    ]
+    """Column names and rows. Each problem has a row with only its name, and its methods follow, indented."""
+    rows = []
+    for problem, methods in groupby(summary.to_pylist(), key=lambda row: row["problem"]):
+        rows.append([shorten(problem, 44), *[""] * (len(COLUMNS) - 1)])
+        rows += map(_method_row, methods)
     return list(COLUMNS), rows
+
+
+def _method_row(row: Row) -> list[str]:
+    return [
+        f"  {shorten(row['configuration'], 44)}",
+        *(f"{row[count]:,}" for count in ("runs", "optimal", "without_design", "failed")),
+        percent(row["mean_gap"]),
+        share(row["hit_rate"]),
+        brief(row["sgm_seconds"]),
+    ]

@@ -131,8 +131,9 @@ def test_tables_are_stored_by_study(tmp_path):
     }
     assert result.partial
     columns, rows = summary_rows(result.summary)
-    shown = dict(zip(columns, rows[1], strict=True))
-    assert [shown[key] for key in ("method", "runs", "gap", "sgm s")] == ["b", "1", "25.00%", "0.250"]
+    assert rows[0][0] == "toy"
+    shown = dict(zip(columns, rows[2], strict=True))
+    assert [shown[key] for key in ("method", "runs", "gap", "sgm s")] == ["  b", "1", "25.00%", "0.250"]
 
 
 def test_the_manual_explains_every_column(tmp_path):
