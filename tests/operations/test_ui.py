@@ -100,3 +100,4 @@ def test_a_schedule_fires_after_a_restart_and_shows_in_the_ui(tmp_path, monkeypa
     assert len(labels) >= 2
     for log in tmp_path.glob("*.log"):
         assert PASSWORD not in log.read_text()
+        assert "unexpected exception" not in log.read_text()

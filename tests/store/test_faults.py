@@ -3,9 +3,10 @@ import resource
 import shutil
 import subprocess
 import sys
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+import duckdb
 import pytest
 
 from hubsweep.storage.store import DamagedFile, Store, StoreError
@@ -72,6 +73,10 @@ def race(uri, swap, last):
             assert len(found) == len(set(found))
             assert seen <= set(found)
             seen = set(found)
+            if swap == "exchange":
+                with suppress(duckdb.IOException):  # a file that it listed was merged away
+                    direct = duckdb.read_parquet(f"{uri}/runs/*.parquet")["run_id"].fetchall()
+                    assert len(direct) == len(set(direct))
         assert [writer.returncode for writer in writers] == [0, 0]
     assert statuses(store) == [(run_id, "optimal") for run_id in ids(range(last))]
 

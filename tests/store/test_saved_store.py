@@ -1,0 +1,108 @@
+"""`format-1/` was written by a real sweep on `demo`. Every later hubsweep must read it: never remake it."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from hubsweep.api.results import query, status
+from hubsweep.api.upkeep import compact, verify
+from hubsweep.cli import results as commands
+from hubsweep.solvers.registry import BUILT_IN
+from hubsweep.storage.schema import RUNS, STUDY_RUNS
+from hubsweep.storage.store import Store
+from tests.store.rows import contents, read_directly, stored
+
+SAVED = Path(__file__).with_name("format-1")
+PAGE = (Path(__file__).parents[2] / "docs" / "results.md").read_text()
+SAVED_RUNS, SAVED_DESIGNS = 10, 6
+
+
+def block(language):
+    return re.search(f"```{language}\n(.*?)```", PAGE, re.DOTALL)[1]
+
+
+@pytest.fixture
+def saved(folder):
+    return shutil.copytree(SAVED, folder)
+
+
+def tamper(folder, **changes):
+    """Change one optimal row, and give its run_id."""
+    (path,) = (folder / "runs").iterdir()
+    table = pq.read_table(path)
+    rows = table.to_pylist()
+    row = next(row for row in rows if (row["problem"], row["status"]) == ("capacitated-multiple", "optimal"))
+    row.update({column: change(row[column]) for column, change in changes.items()})
+    pq.write_table(pa.Table.from_pylist(rows, table.schema), path)
+    return row["run_id"]
+
+
+def test_a_store_of_format_1_opens_whole(saved):
+    before = contents(saved)
+    assert len(stored(Store(saved))) == len(read_directly(saved)) == SAVED_RUNS
+    assert {row["problem"] for row in query("FROM summary", saved).to_pylist()} == set(BUILT_IN)
+    (study,) = status(store=saved)
+    assert (study.study, study.planned, study.failed, study.left) == ("demo", SAVED_RUNS, 1, 0)
+    found = verify(saved)
+    assert (found.designs, found.faults) == (SAVED_DESIGNS, ())
+    assert contents(saved) == before
+    assert compact(saved).damaged == ()
+
+
+@pytest.mark.parametrize(
+    ("changes", "fault"),
+    [
+        ({"objective": lambda value: value * (1 + 1e-7)}, "objective is stored as"),
+        ({"hubs": lambda hubs: hubs[1:]}, "hubs are stored as"),
+        ({"solution": lambda text: json.dumps(json.loads(text) | {"hubs": []})}, "refutes its design"),
+        ({"solution": lambda text: None}, "has no design"),
+        ({"bound": lambda value: value * 0.99}, "does not meet"),
+        ({"bound": lambda value: value * 1.01}, "lies beyond"),
+        ({"network_id": lambda value: "0" * 32}, "lacks the network"),
+        ({"problem": lambda name: "uninstalled"}, "unknown problem"),
+    ],
+)
+def test_verify_finds_a_row_that_was_tampered_with(saved, changes, fault):
+    run_id = tamper(saved, **changes)
+    (found,) = verify(saved).faults
+    assert run_id in found
+    assert fault in found
+
+
+def test_verify_names_a_damaged_file_and_checks_the_rest(saved, capsys):
+    (saved / "runs" / "cut.parquet").write_bytes(b"PAR1")
+    before = contents(saved)
+    assert commands.verify(store=str(saved)) == 1
+    output = capsys.readouterr().out
+    assert "cut.parquet is damaged" in output
+    assert f"Designs checked: {SAVED_DESIGNS}." in output
+    assert contents(saved) == before
+
+
+def test_the_ten_queries_of_the_docs_find_rows():
+    queries = block("sql").strip().split("\n\n")
+    assert len(queries) == 10
+    for sql in queries:
+        assert len(query(sql, SAVED)) > 0, sql
+
+
+def test_the_three_readers_of_the_docs_agree(saved, monkeypatch):
+    monkeypatch.chdir(saved.parent)
+    frames = {}
+    exec(block("python"), frames)
+    optimal = sorted(query("SELECT run_id FROM runs WHERE status = 'optimal'")["run_id"].to_pylist())
+    assert optimal
+    for reader in ("duckdb", "pandas", "polars"):
+        assert sorted(frames[f"with_{reader}"]["run_id"]) == optimal
+
+
+def test_the_data_dictionary_has_every_column():
+    for schema, heading in ((RUNS, "### `runs`"), (STUDY_RUNS, "### `study_runs`")):
+        table = PAGE.partition(heading)[2].split("\n\n")[1]
+        first_cells = "".join(line.split("|")[1] for line in table.splitlines())
+        assert sorted(re.findall(r"`(\w+)`", first_cells)) == sorted(schema.names)
