@@ -15,10 +15,10 @@ from hubsweep.solvers.multiperiod_cover.labels import COST, FLOW, ORIGIN, Labels
 from hubsweep.solvers.multiperiod_cover.staircase import Staircase, non_dominated
 from hubsweep.solvers.run import Run
 
-MOST_EDGES = 16_000_000
+MOST_EDGES = 12_000_000
 """Between two periods. With `MOST_LABELS`, for all periods, it keeps a join within about 2 GB."""
 
-MOST_LABELS = 30_000_000
+MOST_LABELS = 20_000_000
 EDGES_PER_CALL = 200_000
 NO_FLOOR = Staircase.through([], [])
 

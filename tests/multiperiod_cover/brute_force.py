@@ -48,7 +48,9 @@ def all_plans(instance):
 def true_front(instance):
     """The non-dominated (flow, cost), dearest first."""
     front = []
-    for cost, lost in sorted((round(cost, 10), -round(flow, 10)) for cost, flow, _ in all_plans(instance)):
+    for cost, lost in sorted(
+        (float(f"{cost:.13g}"), -round(flow, 10)) for cost, flow, _ in all_plans(instance)
+    ):
         if not front or -lost > front[-1][0]:
             front.append((-lost, cost))
     return front[::-1]

@@ -71,7 +71,7 @@ def test_bounds_hold_wherever_it_is_stopped(case, looks, whole, handicap):
     ):
         steps = solve_network(PROBLEM, network, epsilon=epsilon, **keys).steps
     for step in steps:
-        flow, cost = next(point for point in front if point[1] <= step.instance.budget + 1e-10)
+        flow, cost = next(point for point in front if point[1] <= step.instance.budget)
         assert step.verdict.status in ("optimal", "feasible")
         assert step.verdict.bound >= flow - 1e-9
         if step.verdict.status == "optimal":
