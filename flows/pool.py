@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
-from distributed import Client, Future
+from distributed import Client, Future, Status
 
 from hubsweep.flows.worker import COMPILING_TOPIC, run_job
 from hubsweep.grids.job import Job
@@ -99,6 +99,10 @@ class Pool:
                 return f"hubsweep {installed()}"
             if resource not in dask_worker.state.total_resources:
                 await dask_worker.set_resources(**{resource: dask_worker.state.nthreads})
+                # The scheduler looks at runs that have no worker when one resumes, not when resources change.
+                if dask_worker.status == Status.running:
+                    dask_worker.status = Status.paused
+                    dask_worker.status = Status.running
             return ""
 
         for address, fault in self._client.run(admit, workers=addresses, on_error="return").items():
