@@ -30,6 +30,9 @@ ROUND = 20
 PATIENCE, PROGRESS = 2, 0.15
 """A branch is split once this many rounds close less than this share of its gap."""
 
+KICK_EVERY = 4
+"""The local search has another try after about this many branches."""
+
 START_SHARE = 0.2
 """The local search at the start may take this share of the time limit."""
 
@@ -92,6 +95,8 @@ class Tree:
             branch = self.by_depth.pop() if self.by_depth else heapq.heappop(self.by_bound)
             if self._survives(branch):
                 self._split(branch)
+                if self.polish and self.nodes % KICK_EVERY == 0:
+                    self.search.kick()
 
     def _survives(self, branch: Branch) -> bool:
         """Raise the branch's bound until it stalls. False once the branch can hold no better design."""

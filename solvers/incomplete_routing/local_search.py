@@ -43,15 +43,18 @@ class LocalSearch:
         return self.run.elapsed >= self.stop_at
 
     def iterate(self, iterations: int) -> None:
-        """Descend, then again and again change a few hubs of the best layout at random and descend."""
         self.descend(self.best)
         for _ in range(iterations):
             if self.stopped:
                 break
-            layout = self.best
-            for _ in range(self.run.rng.integers(2, 5)):
-                layout = self._moved(layout, self._random_move(layout.is_hub))
-            self.descend(layout)
+            self.kick()
+
+    def kick(self) -> None:
+        """Change a few hubs of the best layout at random, and descend from there."""
+        layout = self.best
+        for _ in range(self.run.rng.integers(2, 5)):
+            layout = self._moved(layout, self._random_move(layout.is_hub))
+        self.descend(layout)
 
     def offer(self, layout: Layout) -> None:
         if layout.cost < self.best.cost:

@@ -85,7 +85,15 @@ def rules_of(costs: Costs) -> Rules:
     ]
     rows.append((hubs, np.ones(n), 2.0, False, 1.0))
     # Hubs reach each other over hub links alone, so p hubs have at least the p − 1 links of a tree.
-    rows.append((np.append(links, hubs), np.repeat([1.0, -1.0], [len(links), n]), -1.0, costs.tree, 1 / n))
+    rows.append(
+        (
+            np.append(links, hubs),
+            np.repeat([1.0, -1.0], [len(links), n]),
+            -1.0,
+            costs.tree,
+            1.0 if costs.tree else 1 / n,
+        )
+    )
     members, factors, *columns = zip(*rows, strict=True)
     start = np.cumsum([0, *map(len, members)])
     return Rules(start, np.concatenate(members), np.concatenate(factors), *map(np.array, columns))

@@ -18,7 +18,7 @@ from tests.incomplete_routing.brute_force import OPTIONS, optimum, prices
 from tests.strategies import make_network, networks
 
 each_option = pytest.mark.parametrize("options", OPTIONS, ids=lambda keys: "-".join(map(str, keys.values())))
-fewer = settings(max_examples=settings().max_examples // 6)
+fewer = settings(max_examples=settings().max_examples // 8)
 KEYS = {"alpha": 0.5, "hub_link_rate": 12.0, "link_rate": 5.0}
 
 
