@@ -54,7 +54,7 @@ class Pool:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")  # a large network goes with each run
             return self._client.submit(
-                run_job, key, pickle.dumps(job), key=key, resources={self._resource: 1}
+                run_job, key, pickle.dumps(job), key=key, resources={self._resource: 1}, fifo_timeout="0ms"
             )
 
     def gather(self, futures: list[Future]) -> dict[Future, bytes]:
@@ -99,6 +99,10 @@ class Pool:
                 return f"hubsweep {installed()}"
             if resource not in dask_worker.state.total_resources:
                 await dask_worker.set_resources(**{resource: dask_worker.state.nthreads})
+                # The scheduler looks again at runs that had no worker only when one starts or resumes.
+                if (status := dask_worker.status).name == "running":
+                    dask_worker.status = type(status).paused
+                    dask_worker.status = status
                 # The scheduler looks at runs that have no worker when one resumes, not when resources change.
                 if dask_worker.status == Status.running:
                     dask_worker.status = Status.paused

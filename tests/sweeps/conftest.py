@@ -84,8 +84,8 @@ class Lab:
         return [[int(pid) for pid in path.name.split("-")[2:]] for path in self.folder.glob(f"started-{k}-*")]
 
     def wait_at_gate(self):
-        wait_for(lambda: self.starts(2) and len(self.rows()) == 2)
-        return self.starts(2)[0]
+        wait_for(lambda: self.starts("[23]") and len(self.rows()) == 2)
+        return self.starts("[23]")[0]
 
     def processes(self):
         found = []

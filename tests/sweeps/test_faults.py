@@ -47,8 +47,8 @@ def test_a_killed_worker_costs_nothing_and_a_killed_child_is_one_row(lab, server
     sweep = lab.sweep("--workers", "1")
     first_child, worker = lab.wait_at_gate()
     os.kill(worker, signal.SIGKILL)
-    wait_for(lambda: len(lab.starts(2) + lab.starts(3)) == 2)
-    (child,) = {child for child, _ in lab.starts(2) + lab.starts(3)} - {first_child}
+    wait_for(lambda: len(lab.starts("[23]")) == 2)
+    (child,) = {child for child, _ in lab.starts("[23]")} - {first_child}
     os.kill(child, signal.SIGKILL)
     wait_for(lambda: ("crashed",) in lab.rows())
     lab.open_gate()
