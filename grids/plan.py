@@ -28,19 +28,18 @@ class Cases:
         self.network = network
         self._problem, self._keys = grid.problem, keys
         self._axes = {key: axis for key, axis in grid.axes.items() if key not in NetworkSpec.model_fields}
-        valid = self._expand(validate=True)
+        valid = self._expand()
         self._kept = list(valid) if keep else None
         for _ in valid:
             pass
 
     def __iter__(self) -> Iterator[Case]:
-        return self._expand(validate=False) if self._kept is None else iter(self._kept)
+        return self._expand() if self._kept is None else iter(self._kept)
 
-    def _expand(self, validate: bool) -> Iterator[Case]:
+    def _expand(self) -> Iterator[Case]:
         for values in combinations(self._axes):
             params = self._problem.params.parse(values, self._problem.name)
-            if validate:
-                self._problem.instance(self.network, params)
+            params = self._problem.instance(self.network, params).params  # the network may settle a default
             yield Case.of(self._problem.name, self.network, self._keys, params.model_dump(mode="json"))
 
 

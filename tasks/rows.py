@@ -36,8 +36,6 @@ def make_rows(job: Job, attempt: Attempt, started_at: datetime) -> list[Row]:
         own = job.step(step.instance.params.epsilon) if job.case.is_front else job
         rows.append(_identity(own) | _answer(own, step, attempt) | _cost(job, step, attempt, len(steps)))
         rows[-1] |= {
-            # The default number of periods depends on the network, so only the instance knows it.
-            "periods": _axis(getattr(step.instance.params, "periods", None), int),
             "trace": [] if len(rows) > 1 else _trace(progress.trace, step.verdict, ending.seconds),
             "started_at": started_at,
             "host": platform.node(),

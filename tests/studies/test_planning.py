@@ -74,6 +74,11 @@ def test_identity_ignores_names_order_and_spelled_out_defaults(plan):
     assert ids(plan(SMALL)) == ids(plan(other, "other.toml")) == ids(plan(SMALL + SMALL))
 
 
+def test_identity_fills_in_a_default_that_the_network_settles(plan):
+    study = '[[grid]]\nproblem = "multiperiod-cover"\np = 2\nalpha = 0.5\nbeta = 900\n'
+    assert ids(plan(study)) == ids(plan(study + "periods = 3"))
+
+
 @pytest.mark.parametrize("change", ["seed=2", "time_limit=599", "memory_limit=3GB", "alpha=0.7", "n=6"])
 def test_identity_follows_what_can_change_a_result(plan, change):
     assert not ids(plan(SMALL)) & ids(plan(SMALL, values=[change]))
