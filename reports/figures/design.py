@@ -33,18 +33,12 @@ _LINES: dict[str, tuple[str, str, float, Literal["-", "--"]]] = {
 }
 
 
-def plot_kind(path: str | os.PathLike[str]) -> str:
-    """The kind of file that `path` asks for. Call it before a long solve, to refuse a bad path early."""
+def plot_design(network: Network, panels: Sequence[Panel], path: str | os.PathLike[str], title: str) -> None:
+    """Draw a design into an SVG, PDF or PNG file."""
     path = Path(path)
     kind = path.suffix.lower().removeprefix(".")
     if kind not in KINDS:
         raise InputError(f"{path}: a drawing's name must end in .svg, .pdf or .png.")
-    return kind
-
-
-def plot_design(network: Network, panels: Sequence[Panel], path: str | os.PathLike[str], title: str) -> None:
-    """Draw a design into an SVG, PDF or PNG file."""
-    kind, path = plot_kind(path), Path(path)
     with styled():
         [content] = render(design_figure(network, panels, title), [kind])
     try:
