@@ -27,6 +27,15 @@ def default_folder(store: Store, study: str) -> Path:
     return Path("" if store.uri.startswith("s3://") else store.uri, "reports", file_name(study)).absolute()
 
 
+def is_current(out: Path, fingerprint: str) -> bool:
+    """Whether the report in `out` was made from the same runs by the same code, and has all its files."""
+    try:
+        page = (out / PAGE).read_text("utf-8", "replace")
+    except OSError:
+        return False
+    return f'content="{fingerprint}"' in page and all((out / name).is_file() for name in _LINK.findall(page))
+
+
 def publish(out: Path, page: str, files: Mapping[str, bytes]) -> Path:
     """Write the page last, then remove what only the earlier page linked to. Other files are left alone."""
     try:

@@ -1,8 +1,10 @@
 """One HTML file that needs nothing else, with its tables and figures as files beside it."""
 
+import hashlib
 import re
 from dataclasses import replace
 from datetime import UTC, datetime
+from importlib.metadata import version
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -12,7 +14,7 @@ from hubsweep.reports.analysis import Analysis, analyse
 from hubsweep.reports.document import Picture, Section
 from hubsweep.reports.exports import MAX_CSV_ROWS, as_csv, as_latex
 from hubsweep.reports.figures.canvas import render, styled
-from hubsweep.reports.folder import publish
+from hubsweep.reports.folder import PAGE, is_current, publish
 from hubsweep.reports.sections.findings import findings_section
 from hubsweep.reports.sections.overview import origin, overview_sections
 from hubsweep.reports.sections.papers import paper_sections
@@ -26,7 +28,11 @@ def write_report(store: Store, study: str, out: Path) -> Path:
         return render_report(analysis, out)
 
 
-def render_report(analysis: Analysis, out: Path) -> Path:
+def render_report(analysis: Analysis, out: Path, afresh: bool = False) -> Path:
+    """Drawing takes seconds, so a report that is up to date is kept, unless it is asked for `afresh`."""
+    out, fingerprint = Path(out), _fingerprint(analysis)
+    if not afresh and is_current(out, fingerprint):
+        return out / PAGE
     files: dict[str, bytes] = {}
     drawings: dict[str, Markup] = {}
     with styled():
@@ -46,6 +52,7 @@ def render_report(analysis: Analysis, out: Path) -> Path:
     )
     page = templates.get_template("report.html").render(
         study=analysis.study,
+        fingerprint=fingerprint,
         partial=analysis.partial,
         origin=origin(analysis),
         written=datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
@@ -53,7 +60,16 @@ def render_report(analysis: Analysis, out: Path) -> Path:
         drawings=drawings,
         max_csv_rows=MAX_CSV_ROWS,
     )
-    return publish(Path(out), page, files)
+    return publish(out, page, files)
+
+
+def _fingerprint(analysis: Analysis) -> str:
+    runs = analysis.work.rows("SELECT bit_xor(hash(run_id, status, seconds, started_at)) FROM answers")
+    state = hashlib.sha256(repr((analysis.study, analysis.planned, runs, version("hubsweep"))).encode())
+    for source in sorted(Path(__file__).parent.rglob("*")):
+        if source.suffix in (".py", ".sql", ".html", ".css"):
+            state.update(source.read_bytes())
+    return state.hexdigest()
 
 
 def _export(section: Section, files: dict[str, bytes], drawings: dict[str, Markup]) -> Section:

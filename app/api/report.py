@@ -30,4 +30,4 @@ def report(
         except StoreError as error:  # a store that may only be read can still be reported on
             log.warning("The statistics tables were not updated: %s", error)
         folder = default_folder(opened, study) if out is None else Path(out).expanduser().absolute()
-        return render_report(analysis, folder)
+        return render_report(analysis, folder, afresh=True)

@@ -4,6 +4,7 @@ import csv
 import json
 import shutil
 import subprocess
+from functools import partial
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
@@ -142,6 +143,24 @@ def test_a_new_report_removes_only_its_own_old_files(tmp_path):
     write_report(store_of(tmp_path, [run("a", 0)]), STUDY, out)
     assert not (out / "tables/failures.csv").exists()
     assert (out / "tables/mine.csv").read_text() == "mine"
+
+
+def test_a_report_is_kept_only_while_it_is_up_to_date(tmp_path):
+    rows = [run("a", 0), run("a", 1)]
+    store = store_of(tmp_path, rows[:1])
+    path = write_report(store, STUDY, tmp_path / "out")
+
+    def rewritten_by(write):
+        path.write_text(path.read_text(encoding="utf-8") + "earlier", encoding="utf-8")
+        return not write().read_text(encoding="utf-8").endswith("earlier")
+
+    sweep = partial(write_report, store, STUDY, path.parent)
+    assert not rewritten_by(sweep)
+    assert rewritten_by(partial(report, STUDY, store.uri, path.parent))
+    (path.parent / "tables/summary.csv").unlink()
+    assert rewritten_by(sweep)
+    store_of(tmp_path, rows[1:])
+    assert rewritten_by(sweep)
 
 
 def test_a_study_can_be_named_by_its_file(tmp_path):
