@@ -1,13 +1,23 @@
 """A cron schedule on PostgreSQL, seen through Chromium. Screenshots stay in the test's folder."""
 
 import shutil
+import sys
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import pytest
 
 import hubsweep
-from tests.operations.services import HUBSWEEP, Api, free_port, postgresql, running, serving, wait_for
+from tests.operations.services import (
+    HUBSWEEP,
+    Api,
+    free_port,
+    listening,
+    postgresql,
+    running,
+    serving,
+    wait_for,
+)
 from tests.operations.studies import at_the_gate, open_gate, write_study
 
 pytestmark = pytest.mark.slow
@@ -80,8 +90,17 @@ def test_a_schedule_fires_after_a_restart_and_shows_in_the_ui(tmp_path, monkeypa
                         address = f"{api.address}/v2/artifacts/artifact/{artifact['id']}"
                         see(page, address, [text], f"4-{artifact['key']}.png")
 
-                # A plain `hubsweep run` finds this server by itself, and can be cancelled there.
                 (tmp_path / "open").unlink()
+                run_id = api.start("sweep", study=str(study), label="to cancel", workers=1)
+                wait_for(lambda: at_the_gate(tmp_path))
+                page.goto(f"{api.address}/v2/runs/flow-run/{run_id}")
+                page.get_by_role("button", name="Open menu").first.click()
+                page.get_by_role("menuitem", name="Cancel").click()
+                page.get_by_role("button", name="Cancel Flow Run").click()
+                assert wait_for(lambda: api.ended(run_id)) == "Cancelled"
+                wait_for(lambda: not at_the_gate(tmp_path))
+
+                # A plain `hubsweep run` finds this server by itself, and can be cancelled there.
                 command = [HUBSWEEP, "run", write_study(tmp_path, "by-hand", gate=True), "--workers", "1"]
                 with running(command, tmp_path / "run.log") as by_hand:
                     wait_for(lambda: at_the_gate(tmp_path))
@@ -101,3 +120,30 @@ def test_a_schedule_fires_after_a_restart_and_shows_in_the_ui(tmp_path, monkeypa
     for log in tmp_path.glob("*.log"):
         assert PASSWORD not in log.read_text()
         assert "unexpected exception" not in log.read_text()
+
+
+def test_serve_uses_a_server_that_is_running(tmp_path, monkeypatch):
+    api = Api(port := free_port())
+    monkeypatch.setenv("HUBSWEEP_HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "prefect"))
+    monkeypatch.setenv("PREFECT_API_URL", f"{api.address}/api")
+    command = [
+        sys.executable,
+        "-m",
+        "prefect",
+        "server",
+        "start",
+        "--host",
+        "127.0.0.1",
+        "--port",
+        port,
+        "--no-ui",
+    ]
+    with running(command, tmp_path / "prefect.log", cwd=tmp_path) as server:
+        wait_for(lambda: listening(port))
+        with serving(tmp_path / "serve.log", cwd=tmp_path):
+            run_id = api.start("sweep", study=str(write_study(tmp_path, "tiny")), workers=1)
+            assert wait_for(lambda: api.ended(run_id)) == "Completed"
+        assert server.poll() is None
+    assert hubsweep.status(store=tmp_path / "results")[0].done == 2
+    assert not (tmp_path / "home" / "prefect.db").exists()
