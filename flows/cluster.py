@@ -61,6 +61,7 @@ def _scheduler(host: str, port: int = 0, security: Security | None = None) -> It
     settings = {
         "distributed.scheduler.allowed-failures": RETRIES,
         "distributed.worker.profile.enabled": False,
+        "distributed.admin.tick.interval": "500ms",
         "distributed.admin.low-level-log-length": 100,
     }
     with (
@@ -145,6 +146,11 @@ def _start_workers(scheduler: str, workers: int, folder: Path) -> Guarded:
     command = [sys.executable, "-P", "-m", "distributed.cli.dask_worker", scheduler, "--host", "127.0.0.1"]
     command += ["--nworkers", str(workers), "--nthreads", "1", "--memory-limit", "0"]
     command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--local-directory", str(folder)]
-    environment = os.environ | {"DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False"}
+    environment = os.environ | {  # a worker's self-observation would take a few percent of a run's core
+        "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
+        "DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL": "500ms",
+        "DASK_DISTRIBUTED__ADMIN__SYSTEM_MONITOR__INTERVAL": "5s",
+        "DASK_DISTRIBUTED__ADMIN__SYSTEM_MONITOR__GIL__ENABLED": "False",
+    }
     with open(folder / "workers.log", "wb") as log:
         return Guarded(command, stdout=log, stderr=subprocess.STDOUT, env=environment)
