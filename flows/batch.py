@@ -68,7 +68,8 @@ def make_job(batch: Batch, scheduler: str, name: str, security: Security | None 
             processes=1,
             nanny=False,
             death_timeout=60,
-            python=f"{shlex.quote(batch.python or sys.executable)} -P",
+            # As the job's own process, a worker that hangs while closing is sure to get the final SIGKILL.
+            python=f"exec {shlex.quote(batch.python or sys.executable)} -P",
             job_script_prologue=batch.setup,
             job_extra_directives=[f"-o {log}", *([] if slurm else ["-j oe"]), *batch.directives],
             worker_extra_args=[shlex.quote(argument) for argument in arguments],
@@ -129,7 +130,7 @@ class Jobs:
             spare = [name for name in (*reversed(waiting), *idle) if name in self._jobs]
             for name in spare[: len(self._jobs) - wanted]:
                 if name in present:  # so that it is sent no further run
-                    self._client.retire_workers([present[name]], close_workers=True)
+                    self._client.retire_workers([present[name]], close_workers=False)
                 self._cancel(name)
         for _ in range(min(wanted - len(self._jobs), _SUBMISSIONS_AT_ONCE)):
             if time.monotonic() >= self._submit_at:

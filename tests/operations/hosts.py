@@ -83,4 +83,8 @@ def slurm(folder):
         start("slurmctld", "-D")
         start("slurmd", "-D", "-N", "localhost")
         wait_for(lambda: node.output("sinfo", "--noheader", "--format=%T").strip() == "idle", seconds=60)
-        yield node
+        try:
+            yield node
+        finally:
+            node.output("scancel", "--user=root")
+            wait_for(lambda: not node.output("squeue", "--noheader").strip(), seconds=60)

@@ -5,6 +5,7 @@ import shutil
 import sys
 from contextlib import ExitStack
 
+import psutil
 import pytest
 
 import hubsweep
@@ -98,6 +99,7 @@ def test_a_sweep_on_slurm_scales_and_replaces_a_lost_job(tmp_path, monkeypatch):
             open_gate(folder)
             assert sweep.wait(240) == 1
         wait_for(lambda: not jobs())
+        wait_for(lambda: all(each.info["cwd"] != str(folder) for each in psutil.process_iter(["cwd"])), 60)
 
     assert counts(store) == (8, 1, 0)
     assert "failed on purpose" in hubsweep.query("SELECT max(error) AS e FROM runs", store)["e"][0].as_py()
