@@ -23,7 +23,7 @@ def launch(session: Session) -> SweepResult:
 
 
 def _run_flow(session: Session) -> None:
-    from hubsweep.flows.server import prefect_server
+    from hubsweep.flows.server import abandon_queued, prefect_server
     from hubsweep.flows.sweep import given_session, sweep_flow
 
     token = given_session.set(session)
@@ -31,13 +31,14 @@ def _run_flow(session: Session) -> None:
         with prefect_server(), _quiet_console():
             try:
                 state = sweep_flow(**asdict(session.prepared.request), return_state=True)
-                if not session.solving_done:
-                    state.result()  # raises what stopped the flow
-            except Exception as error:
+            except Exception as error:  # with `return_state`, the flow's own errors are in its state
+                abandon_queued()
+                session.notify(f"Lost the Prefect server ({type(error).__name__}). No run is lost.")
                 if session.error is None and not session.solving_done:
-                    raise
-                if session.error is None:
-                    session.notify(f"Lost the Prefect server ({type(error).__name__}). No run is lost.")
+                    session.solve()
+            else:
+                if session.error is None and not session.solving_done:
+                    state.result()  # raises what stopped the flow
     finally:
         given_session.reset(token)
     if session.error is not None:
@@ -47,7 +48,7 @@ def _run_flow(session: Session) -> None:
 @contextmanager
 def _quiet_console() -> Iterator[None]:
     """Prefect's logs still reach its server. The terminal has the progress bar, unless asked for them."""
-    loggers = [logging.getLogger(name) for name in ("", "prefect", "distributed")]
+    loggers = [logging.getLogger(name) for name in ("", "prefect", "prefect._internal", "distributed")]
     consoles = [h for logger in loggers for h in logger.handlers if isinstance(h, logging.StreamHandler)]
 
     def from_hubsweep(record: logging.LogRecord) -> bool:
@@ -55,8 +56,10 @@ def _quiet_console() -> Iterator[None]:
 
     for handler in consoles:
         handler.addFilter(from_hubsweep)
+    complaining, logging.raiseExceptions = logging.raiseExceptions, False  # of each log that it cannot send
     try:
         yield
     finally:
+        logging.raiseExceptions = complaining
         for handler in consoles:
             handler.removeFilter(from_hubsweep)

@@ -100,10 +100,6 @@ class Pool:
             if resource not in dask_worker.state.total_resources:
                 await dask_worker.set_resources(**{resource: dask_worker.state.nthreads})
                 # The scheduler looks again at runs that had no worker only when one starts or resumes.
-                if (status := dask_worker.status).name == "running":
-                    dask_worker.status = type(status).paused
-                    dask_worker.status = status
-                # The scheduler looks at runs that have no worker when one resumes, not when resources change.
                 if dask_worker.status == Status.running:
                     dask_worker.status = Status.paused
                     dask_worker.status = Status.running

@@ -9,7 +9,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ import httpx
 from prefect.settings import (
     PREFECT_API_AUTH_STRING,
     PREFECT_API_URL,
+    PREFECT_CLIENT_MAX_RETRIES,
     get_current_settings,
     temporary_settings,
 )
@@ -48,6 +49,9 @@ def shown_url(url: str) -> str:
 def prefect_server() -> Iterator[None]:
     """Within this, flows run on a server that answers."""
     with ExitStack() as stack:
+        if "max_retries" not in get_current_settings().client.model_fields_set:
+            # With Prefect's five, each call to a server that has gone holds the sweep up for a minute.
+            stack.enter_context(temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 2}))
         if url := configured_url():
             try:
                 stack.enter_context(use_server(url))
@@ -58,7 +62,9 @@ def prefect_server() -> Iterator[None]:
                 logging.getLogger("hubsweep").warning("This sweep will not show in the UI: %s", error)
                 url = None
         if not url:
-            stack.enter_context(temporary_settings({PREFECT_API_URL: stack.enter_context(temporary_server())}))
+            stack.enter_context(
+                temporary_settings({PREFECT_API_URL: stack.enter_context(temporary_server())})
+            )
         yield
 
 
@@ -126,3 +132,14 @@ def _send_queued() -> None:
     with ThreadPoolExecutor(1) as thread:  # where an event loop runs, as in a notebook, these do not wait
         for worker in (APILogWorker, EventsWorker):
             thread.submit(worker.drain_all, timeout=10, at_exit=False)
+
+
+def abandon_queued() -> None:
+    """Drop what waits for a lost server. Prefect has no call for this, and retries for minutes at exit."""
+    with suppress(ImportError, AttributeError):
+        from prefect._internal.concurrency.services import _active_services
+
+        for service in list(_active_services):
+            if service._loop is not None and service._task is not None:
+                service._loop.call_soon_threadsafe(service._task.cancel)
+                service.drain()

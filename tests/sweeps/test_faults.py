@@ -105,8 +105,9 @@ def test_the_prefect_server_goes_away(lab):
         sweep = lab.sweep("--workers", "1", PREFECT_API_URL=url)
         lab.wait_at_gate()
     lab.open_gate()
-    assert sweep.wait(300) == 0, lab.log
+    assert sweep.wait(200) == 0, lab.log
     assert "Lost the Prefect server" in lab.log
+    assert "ERROR" not in lab.log
     lab.assert_whole()
 
 
