@@ -51,7 +51,9 @@ def as_csv(table: Table) -> bytes:
 def as_latex(table: Table) -> bytes:
     """Floats of a page each, to be `\\input`. They are plain ASCII and need only booktabs and graphicx."""
     lines = [r"% Needs \usepackage{booktabs,graphicx}"]
-    for start in range(0, max(len(table.rows), 1), _ROWS_A_FLOAT):
+    alignments = _alignments(table)
+    length = _ROWS_A_FLOAT // 2 if "p" in alignments else _ROWS_A_FLOAT  # wrapped rows are taller
+    for start in range(0, max(len(table.rows), 1), length):
         caption = f"{table.title} (continued)" if start else f"{table.title}. {table.note}".strip()
         if table.total > len(table.rows):
             caption += f" The first {len(table.rows):,} of {table.total:,} rows."
@@ -61,11 +63,11 @@ def as_latex(table: Table) -> bytes:
             # The paper that takes the table in will give it a number of its own.
             rf"\caption{{{escape(re.sub(r'^Table [0-9]+: ', '', caption))}}}",
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-            rf"\begin{{tabular}}{{{_alignments(table)}}}",
+            rf"\begin{{tabular}}{{{alignments}}}",
             r"\toprule",
             *_header(table),
             r"\midrule",
-            *(_row(cell.text for cell in row) for row in table.rows[start : start + _ROWS_A_FLOAT]),
+            *(_row(cell.text for cell in row) for row in table.rows[start : start + length]),
             r"\bottomrule",
             r"\end{tabular}}",
             r"\end{table}",

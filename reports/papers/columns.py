@@ -41,9 +41,13 @@ def optimum(heading: str, digits: int, reason: Reason = lambda case: None, group
 
 
 def lp_gap(
-    heading: str, figure: str, source: Source, formula: Callable[[float, float], float], reason: Reason
+    heading: str,
+    figure: str,
+    source: Source,
+    formula: Callable[[float, float], float],
+    reason: Callable[[Case, float], str | None],
 ) -> Column:
-    """`formula(optimum, LP)` is the paper's gap, as a fraction."""
+    """`formula(optimum, LP)` is the paper's gap, as a fraction. `reason` gets the size of a difference."""
 
     def value(case: Case, outcome: Outcome) -> float | None:
         if not (case.best.proved and case.best.objective and outcome.relaxed):
@@ -51,7 +55,11 @@ def lp_gap(
         return 100 * formula(case.best.objective, outcome.relaxed)
 
     def judge(case: Case, outcome: Outcome, published: float, ours: float) -> Verdict:
-        return (MATCHES, None) if agree(published, ours, 3) else (DIFFERS, reason(case) or UNKNOWN)
+        return (
+            (MATCHES, None)
+            if agree(published, ours, 3)
+            else (DIFFERS, reason(case, abs(ours - published)) or UNKNOWN)
+        )
 
     return Column("LP gap (%)", heading, source, value, 3, figure, judge)
 

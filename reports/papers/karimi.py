@@ -26,10 +26,15 @@ def _other_data(case: Case) -> str | None:
     return "AP20's optima are about 0.003% lower on the public data: the authors' copy probably differed."
 
 
-def _misprinted(case: Case) -> str | None:
+def _slightly_other_data(case: Case, difference: float) -> str | None:
+    """Data that move the optimum by 0.003% can explain no more than a hundredth of a point."""
+    return _other_data(case) if difference <= 0.01 else None
+
+
+def _misprinted(case: Case, difference: float) -> str | None:
     if case.printed["n"] == 20 and case.printed["variant"] != "LL":
         return "The column looks misprinted: (13) mostly repeats (12), and All is weaker than its part (11)."
-    return _other_data(case)
+    return _slightly_other_data(case, difference)
 
 
 def _gap(case: Case, outcome: Outcome) -> float | None:
@@ -78,7 +83,7 @@ PAPER = Paper(
                         f"lp_gap_{cuts.replace('-', '_')}",
                         runs_of("lp", cuts=cuts),
                         lambda optimum, lp: 1 - lp / optimum,
-                        _misprinted if cuts in ("13", "all") else _other_data,
+                        _misprinted if cuts in ("13", "all") else _slightly_other_data,
                     )
                     for cuts, heading in _CUTS.items()
                 ),

@@ -70,7 +70,7 @@ PAPER = Paper(
                         f"lp_gap_{i}",
                         runs_of("lp", cuts=cuts),
                         lambda optimum, lp: (optimum - lp) / lp,
-                        _other_optimum,
+                        lambda case, difference: _other_optimum(case),
                     )
                     for i, cuts in _APPROACHES.items()
                 ),

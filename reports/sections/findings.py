@@ -97,12 +97,15 @@ def _speed(scope: Scope) -> Iterator[str]:
     """Compare the two methods that prove most, each in its best configuration."""
     provers: dict[str, str] = {}
     for record in sorted(scope.records, key=lambda record: (record.entry.front, -record.solved.mean())):
-        if record.entry.kind == "exact":
+        if record.entry.kind == "exact" and (provers or record.solved.any()):
             provers.setdefault(record.entry.method, record.entry.configuration)
     pair = set(list(provers.values())[:2])
     for row in scope.table("comparisons").to_pylist():
         if {row["configuration_a"], row["configuration_b"]} == pair:
             yield _speed_sentence(row)
+            for own in scope.table("summary").to_pylist():
+                if own["configuration"] in pair and own["timeouts"]:
+                    yield f"{own['configuration']} timed out in {own['timeouts']:,} of {own['runs']:,} runs."
 
 
 def _speed_sentence(row: Row) -> str:
@@ -143,7 +146,8 @@ def _replication(scope: Scope) -> Iterator[Finding]:
         if parts:
             sentences.append(f"Of {verdicts.total()} published {what}, ours {', '.join(parts)}.")
     if rows and not sentences and all(row["verdict"] == NOT_COMPARABLE for row in rows):
-        sentences.append(f"No figure is comparable. {rows[0]['reason']}")
+        first = min(rows, key=lambda row: (row["ours"] is None, row["figure"].endswith("seconds")))
+        sentences.append(f"No figure is comparable. {first['reason']}")
     if sentences:
         yield Finding(" ".join(sentences), subject=PAPERS[scope.problem])
 

@@ -48,7 +48,7 @@ def _profile(scope: Scope) -> Iterator[Picture]:
         (_REACHED, "reached", range(len(records))),
         ("Ends with a proof", "solved", provers),
     ):
-        if len(members) > 1:
+        if len(members) > 1 and any(getattr(records[index], success).any() for index in members):
             chosen = [records[index] for index in members]
             seconds = [
                 np.where(getattr(own, success), np.fmax(own.seconds, CLOCK_FLOOR), np.inf) for own in chosen

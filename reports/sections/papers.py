@@ -50,7 +50,9 @@ def _paper_table(scope: Scope, results: PaperResults, layout: Layout) -> Table |
     if layout.average:
         lead_cells = [Cell("Average", "Average"), *[Cell(None, "")] * (len(layout.lead) - 1)]
         rows.append([*lead_cells, *(_average([entries[i] for _, entries in lines]) for i in used)])
-    note = layout.note + (_CUT_SHORT if any("†" in cell.text for row in rows for cell in row) else "")
+    note = layout.note + (
+        _CUT_SHORT if any("†" in f"{cell.text}{cell.published}" for row in rows for cell in row) else ""
+    )
     return Table(scope.slug(layout.slug), layout.title, note.strip(), headings, rows)
 
 
@@ -58,7 +60,7 @@ def _cell(case: Case, entry: Entry) -> Cell:
     outcome, digits = entry.outcome, entry.column.digits
     text = _figure(entry.ours, digits)
     if outcome is None:
-        return Cell(None, text, _published(entry.published, digits), hint="not run")
+        return Cell(None, text, _printed(case, entry), hint="not run")
     lacking = outcome.without_design and outcome.relaxed is None
     if outcome.cut_short or lacking or (outcome is case.best and not outcome.proved):
         text += "†"
@@ -66,7 +68,7 @@ def _cell(case: Case, entry: Entry) -> Cell:
         return Cell(entry.ours, text)
     verdict, reason = judge(case, entry)
     hint = f"{verdict}. {reason}" if reason else verdict
-    return Cell(entry.ours, text, _published(entry.published, digits), _TONES[verdict], hint)
+    return Cell(entry.ours, text, _printed(case, entry), _TONES[verdict], hint)
 
 
 def _average(entries: list[Entry]) -> Cell:
@@ -85,6 +87,16 @@ def _figure(value: float | None, digits: int) -> str:
 
 def _published(value: float | None, digits: int) -> str | None:
     return None if value is None else _figure(value, digits)
+
+
+def _printed(case: Case, entry: Entry) -> str | None:
+    """Times have as many digits as the paper gives them. One paper says which of its figures are proved."""
+    figure = entry.column.figure or ""
+    if entry.published is not None and "seconds" in figure:
+        return number(entry.published)
+    text = _published(entry.published, entry.column.digits)
+    unproved = case.printed.get(figure.replace("_flow", "_proved")) is False
+    return f"{text}†" if unproved else text
 
 
 def _printed_fronts(scope: Scope, results: PaperResults) -> Table | None:

@@ -68,12 +68,14 @@ def _picture(scope: Scope, key: str, companion: str | None, lines: list[list[Row
     }
     shared = describe(firsts[0], [other for other in scope.varied if other not in differing])
     note = f"The best known designs{f' for {shared}' if shared else ''}."
+    if (firsts[0].get("periods") or 1) != 1:
+        note += " A node counts if it is a hub in any period."
     if companion:
         note += f" {companion} changes with {key}."
     if len(lines) > len(drawn):
         note += f" These are {len(drawn)} of {len(lines):,} lines."
     if unproved := sum(row["objective"] is not None and not row["proved"] for line in drawn for row in line):
-        note += f" Not proved optimal: {unproved} of them."
+        note += f" Points not proved optimal: {unproved}."
     if lacking := sum(row["objective"] is None for line in drawn for row in line):
         note += f" Infeasible or without a design: {lacking}."
     figure = series_figure(key, ("objective", "hubs"), series, places)
