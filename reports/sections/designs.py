@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from hubsweep.reports.document import Picture
 from hubsweep.reports.figures.design import design_figure
-from hubsweep.reports.formats import instance_name, number
+from hubsweep.reports.formats import counted, instance_name, number
 from hubsweep.reports.sections.scope import Scope
 from hubsweep.reports.tables.workspace import Row
 from hubsweep.solvers.errors import InputError, InvalidDesign
@@ -52,13 +52,13 @@ def _picture(scope: Scope, index: int, row: Row) -> Picture:
     network = scope.analysis.store.get_network(row["network_id"])
     instance = rebuild_instance(problem, network, row["params"])
     panels = problem.panels(instance, problem.design.from_json(row["solution"] or "", network.names))
-    note = f"Objective {number(row['objective'])}"
+    note = f"For {instance_name(row['params'])}. Objective {number(row['objective'])}"
     second = row["second_objective"]
     note += "." if second is None else f", second objective {number(second)}."
-    note += f" All keys: {instance_name(row['params'])}."
     if network.coordinates is None:
         note += " The network has no coordinates, so its nodes are laid out from their distances."
     if len(panels) > _MAX_PERIODS:
         note += f" These are the first {_MAX_PERIODS} of {len(panels)} periods."
-    title = f"{'Optimal' if row['proved'] else 'Best known'} design for {scope.name(row['params'])}"
+    hubs = {hub for panel in panels for hub in panel.hubs}
+    title = f"{'Optimal' if row['proved'] else 'Best known'} design with {counted(len(hubs), 'hub')}"
     return Picture(scope.slug(f"design-{index}"), title, note, design_figure(network, panels[:_MAX_PERIODS]))

@@ -1,5 +1,6 @@
 """How a problem's methods compare: profiles, the spread of repeats, and the tests of each pair."""
 
+import json
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,9 +9,10 @@ from hubsweep.reports.document import MAX_ROWS, Field, Picture, Table, tabulate
 from hubsweep.reports.figures.canvas import COLOURS
 from hubsweep.reports.figures.performance_profile import profile_figure, time_ratios
 from hubsweep.reports.figures.spread import spread_figure
-from hubsweep.reports.formats import brief, number, p_value
+from hubsweep.reports.formats import brief, instance_name, number, p_value
 from hubsweep.reports.sections.scope import Scope
 from hubsweep.reports.tables.comparisons import CLOCK_FLOOR, MAX_ALL_PAIRS, NO_DIFFERENCE, NOT_ENOUGH_DATA
+from hubsweep.reports.tables.configurations import varied_keys
 from hubsweep.reports.tables.workspace import Row
 from hubsweep.solvers.arrays import Floats
 
@@ -76,7 +78,8 @@ def _spread(scope: Scope) -> Iterator[Picture]:
     rows = scope.rows(_SPREADS, heuristics[:_MAX_HEURISTICS]) if heuristics else []
     if not rows:
         return
-    instances = {row["turn"]: scope.name(row["params"]) for row in rows}
+    keys = {"n", *varied_keys([json.loads(row["params"]) for row in rows])}
+    instances = {row["turn"]: instance_name(row["params"], keys) for row in rows}
     gaps = {
         name: own
         for config, name in scope.names.items()
