@@ -1,7 +1,6 @@
 """Which run comes next: those not yet stored, the steps that fronts lead to, then the equal-time stage."""
 
-import math
-from collections import Counter, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -32,7 +31,7 @@ class Census:
     to_do: Counter[tuple[str, str]]
     stored: Counter[tuple[str, str]]
     failed: Counter[tuple[str, str]]
-    worst_seconds: Counter[tuple[str, str]]
+    worst_seconds: defaultdict[tuple[str, str], float]
     open_fronts: int = 0
 
 
@@ -49,12 +48,12 @@ class Agenda:
         self._stages = deque([self._stage(timed=False)] + ([self._stage(timed=True)] if self._timers else []))
 
     def census(self) -> Census:
-        census = Census(Counter(), Counter(), Counter(), Counter())
+        census = Census(Counter(), Counter(), Counter(), defaultdict(float))
         for first in self._plan.jobs():
             for job, ended in self._walk([first]):
                 if ended is None:
                     census.to_do[job.group] += 1
-                    census.worst_seconds[job.group] += math.ceil(job.recipe.time_limit)
+                    census.worst_seconds[job.group] += job.recipe.time_limit
                     census.open_fronts += job.front_id is not None and not job.recipe.whole_front
                 else:
                     census.stored[job.group] += 1

@@ -66,8 +66,9 @@ class Filter:
                 narrowed[key] = [value for value in axes[key] if self.accepts(key, value)]
                 if not narrowed[key]:
                     return None
-            # An `n` that is left out is the network's size, which the plan tests once it has read it.
-            elif key != "n" and not fields[key].is_required() and not self.accepts(key, fields[key].default):
+            elif key in ("n", "variant") or fields[key].is_required():
+                continue  # the network settles those two, and the plan tests them
+            elif not self.accepts(key, fields[key].default):
                 return None
         return narrowed
 

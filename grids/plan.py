@@ -115,6 +115,8 @@ class Plan:
         network_axes: dict[str, Axis] = {k: v for k, v in grid.axes.items() if k in NetworkSpec.model_fields}
         for values in combinations(network_axes):
             spec = NetworkSpec.parse(values, "the network")
+            if not self._filter.accepts("variant", spec.variant):
+                continue
             if spec not in self._networks:
                 self._networks[spec] = load_network(spec, self.study.base)
             network = self._networks[spec]

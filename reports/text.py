@@ -20,6 +20,7 @@ def summary_rows(summary: pa.Table) -> tuple[list[str], list[list[str]]]:
 
 
 def _method_row(row: Row) -> list[str]:
+    row = {**row, "without_design": row["without_design"] - row["relaxed"]}  # an LP's bound is its answer
     return [
         f"  {shorten(row['configuration'], 44)}",
         *(f"{row[count]:,}" for count in ("runs", "optimal", "without_design", "failed")),

@@ -21,6 +21,10 @@ def test_a_paper_has_its_whole_grid(study, runs, benchmark_data, tmp_path):
     assert hubsweep.dry_run(study, tmp_path).to_do == runs
 
 
+def test_only_sees_the_default_variant(benchmark_data, tmp_path):
+    assert hubsweep.dry_run("setak-2013", tmp_path, only={"variant": "LL", "method": "exact"}).to_do == 6
+
+
 @pytest.mark.parametrize("study", ["khosravian-2019", "bench", "large"])
 def test_the_other_studies_are_valid(study, benchmark_data, tmp_path):
     assert hubsweep.dry_run(study, tmp_path).to_do > 0
