@@ -64,7 +64,8 @@ import contextlib, sys
 from hubsweep.cli import main
 from hubsweep.storage.store import Store
 Store("results", create=True)
-for words in ("--help", "list", "status", "query SHOW", "solve capacitated-multiple n=4", "run demo --dry-run"):
+solve = "solve capacitated-multiple n=4"
+for words in ("--help", "list", "status", "query SHOW", solve, "run demo --dry-run"):
     with contextlib.suppress(SystemExit):
         main(words.split())
 assert not {"prefect", "dask", "distributed", "pyomo", "numba"} & set(sys.modules)

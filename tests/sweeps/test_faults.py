@@ -5,7 +5,6 @@ import signal
 import sys
 from ipaddress import ip_address
 
-
 import hubsweep
 from tests.operations.services import free_port, listening, wait_for
 

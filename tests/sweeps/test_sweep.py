@@ -69,7 +69,8 @@ def test_a_front_killed_half_way_resumes_to_the_whole_front(lab):
     lab.open_gate()
     assert hubsweep.run(lab.study, lab.store, workers=2).ok
     assert len(lab.starts(0)) == 1, "the step without a budget was done again"
-    sql = "SELECT method, list((objective, second_objective) ORDER BY objective) AS points, bool_and(complete) AS whole FROM fronts GROUP BY ALL"
+    sql = """SELECT method, list((objective, second_objective) ORDER BY objective) AS points,
+                    bool_and(complete) AS whole FROM fronts GROUP BY ALL"""
     exact, walked = hubsweep.query(sql, lab.store).to_pylist()
     assert exact["points"] == walked["points"]
     assert len(exact["points"]) > 2
