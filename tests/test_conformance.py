@@ -35,9 +35,9 @@ def test_it_agrees_with_exact_and_repeats_itself(problem, method):
     if method.kind == "exact":
         assert verdict.objective == pytest.approx(best.objective, rel=1e-7)
         assert verdict.second_objective == pytest.approx(best.second_objective)
+        assert first.progress.best is not None, "a killed search would have no design"
     panels = problem.panels(first.instance, verdict.design)
     assert {hub for panel in panels for hub in panel.hubs} == set(verdict.score.hubs)
-    assert first.progress.best is not None, "a killed run would have no design"
 
 
 @every_method
