@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 from hubsweep.grids.axes import Axis, combinations, count, require_modest
@@ -85,12 +86,23 @@ class Plan:
     def jobs(self, longest_first: bool = True) -> Iterator[Job]:
         """Each run once, however many grids hold it."""
         seen: set[str] = set()
-        for block in sorted(self.blocks, key=lambda block: -block.effort) if longest_first else self.blocks:
-            for case in block.cases:
-                for job in self._repeats(block, case):
-                    if job.run_id not in seen:
-                        seen.add(job.run_id)
-                        yield job
+        for job in self._by_effort() if longest_first else chain.from_iterable(map(self._of, self.blocks)):
+            if job.run_id not in seen:
+                seen.add(job.run_id)
+                yield job
+
+    def _by_effort(self) -> Iterator[Job]:
+        """Each method's longest run leads. A broken method then shows at once, and on a fresh install the
+        workers compile different methods instead of all compiling each."""
+        blocks = sorted(self.blocks, key=lambda block: -block.effort)
+        leaders: dict[tuple[str, str], Job] = {}
+        for block in blocks:
+            first = next(self._of(block))
+            leaders.setdefault(first.group, first)
+        return chain(leaders.values(), chain.from_iterable(map(self._of, blocks)))
+
+    def _of(self, block: Block) -> Iterator[Job]:
+        return (job for case in block.cases for job in self._repeats(block, case))
 
     def _repeats(self, block: Block, case: Case) -> Iterator[Job]:
         timed_by = tuple(

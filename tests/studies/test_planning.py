@@ -41,7 +41,8 @@ def test_axes_ranges_cases_options_and_repeats_multiply(plan):
         (6, 1600),
         (8, 1700),
     }
-    assert (jobs[0].recipe.method, jobs[0].case.network.n) == ("lp", 8)
+    order = [(job.recipe.method, job.case.network.n) for job in jobs[:4]]
+    assert order == [("lp", 8), ("exact", 8), ("tabu", 8), ("lp", 8)]
     assert len({job.seed for job in jobs}) == 18 * 3
 
 
