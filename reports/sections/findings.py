@@ -97,6 +97,8 @@ def _speed(scope: Scope) -> Iterator[str]:
     """Compare the two methods that prove most, each in its best configuration."""
     provers: dict[str, str] = {}
     for record in sorted(scope.records, key=lambda record: (record.entry.front, -record.solved.mean())):
+        if "mean of " in record.entry.options:
+            continue  # an equal-time run takes the time that it was given, which says nothing of its speed
         if record.entry.kind == "exact" and (provers or record.solved.any()):
             provers.setdefault(record.entry.method, record.entry.configuration)
     pair = set(list(provers.values())[:2])
