@@ -1,8 +1,4 @@
-"""Numba kernels: cached on disk, and compiled off the clock.
-
-Numba renews a cached kernel only when the kernel's own file changes. After editing a kernel that
-another file calls, touch the caller too.
-"""
+"""Numba kernels: cached on disk, and compiled off the clock."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -12,6 +8,7 @@ import numpy.ma  # noqa: F401 (Numba would import it at a kernel's first call, o
 from numba.core import event
 
 from hubsweep.solvers import clock
+from hubsweep.solvers.kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -32,10 +29,9 @@ def inner_kernel(function: F) -> F:
 
 
 def _compiled(function: F, **options: object) -> F:
-    try:
-        return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
-    except RuntimeError:  # neither the install nor the user's cache folder is writable
-        return cast(F, numba.njit(nogil=True, error_model="numpy", **options)(function))
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    compiled._cache = KernelCache(compiled)
+    return cast(F, compiled)
 
 
 class _PauseClocks(event.Listener):
