@@ -12,7 +12,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from prefect.settings import get_current_settings
 
 from hubsweep.flows.home import serving
-from hubsweep.flows.server import server_password, shown_url, use_server
+from hubsweep.flows.password import is_generated, password_file
+from hubsweep.flows.server import client_password, shown_url, use_server
 from hubsweep.flows.ui_server import DATABASE_VARIABLES, ui_server
 from hubsweep.solvers.errors import InputError, SweepStopped
 from hubsweep.tasks.guard import Guarded
@@ -25,7 +26,6 @@ def serve_until_stopped(store: str, host: str | None, port: int | None, database
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         stack.enter_context(_term_as_interrupt())
         announcement = stack.enter_context(serving())
-        environment = {key: value for key, value in os.environ.items() if key not in DATABASE_VARIABLES}
         parts: dict[str, Guarded] = {}
         if url := get_current_settings().api.url:
             if host or port or database:
@@ -34,15 +34,21 @@ def serve_until_stopped(store: str, host: str | None, port: int | None, database
                     "do not apply. Drop them, or unset it."
                 )
             stack.enter_context(use_server(url))
+            url, password = get_current_settings().api.url or url, client_password()
             print(f"Using the Prefect server at {shown_url(url)}.", file=sys.stderr)
         else:
             server = ui_server(host or "127.0.0.1", 4200 if port is None else port, database)
-            parts["the Prefect server"], address = stack.enter_context(server)
-            environment["PREFECT_API_URL"] = f"{address}/api"
-            if password := server_password():
-                environment["PREFECT_API_AUTH_STRING"] = password
-            print(f"{address}/api", file=announcement)
+            parts["the Prefect server"], address, password = stack.enter_context(server)
+            url = f"{address}/api"
+            print(url, file=announcement)
             print(f"The Prefect UI is at {address}", file=sys.stderr)
+            if is_generated():  # a log may have other readers, so only a terminal is shown the password
+                shown = f"{password}  It is kept" if sys.stderr.isatty() else "the whole line"
+                print(f"Sign in with {shown} in {password_file()}", file=sys.stderr)
+        environment = {key: value for key, value in os.environ.items() if key not in DATABASE_VARIABLES}
+        environment["PREFECT_API_URL"] = url
+        if password:
+            environment["PREFECT_API_AUTH_STRING"] = password
         command = [sys.executable, "-P", "-m", "hubsweep.flows.deployments", store]
         parts["the runner of the flows"] = stack.enter_context(Guarded(command, env=environment))
         for part in parts.values():  # undone in reverse: sweeps are cancelled while the server still answers

@@ -9,9 +9,10 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import httpx
 from prefect.settings import (
@@ -23,6 +24,8 @@ from prefect.settings import (
 )
 
 from hubsweep.flows.home import served_url
+from hubsweep.flows.password import chosen_password, new_password, stored_password
+from hubsweep.flows.proxies import is_loopback, without_proxy
 from hubsweep.solvers.errors import InputError
 from hubsweep.tasks.guard import Guarded
 
@@ -34,9 +37,9 @@ def configured_url() -> str | None:
     return get_current_settings().api.url or served_url()
 
 
-def server_password() -> str | None:
-    """USER:PASSWORD, if the server of `hubsweep serve` is to ask for it."""
-    secret = get_current_settings().server.api.auth_string
+def client_password() -> str | None:
+    """The USER:PASSWORD that Prefect's clients send now."""
+    secret = get_current_settings().api.auth_string
     return secret.get_secret_value() if secret else None
 
 
@@ -62,9 +65,9 @@ def prefect_server() -> Iterator[None]:
                 logging.getLogger("hubsweep").warning("This sweep will not show in the UI: %s", error)
                 url = None
         if not url:
-            stack.enter_context(
-                temporary_settings({PREFECT_API_URL: stack.enter_context(temporary_server())})
-            )
+            password = new_password()
+            url = stack.enter_context(temporary_server(password))
+            stack.enter_context(temporary_settings({PREFECT_API_URL: url, PREFECT_API_AUTH_STRING: password}))
         yield
 
 
@@ -77,11 +80,16 @@ def use_server(url: str) -> Iterator[None]:
         raise InputError(
             "PREFECT_API_URL must hold no password. Put USER:PASSWORD in PREFECT_API_AUTH_STRING."
         )
-    api = get_current_settings().api
     settings: dict[Any, str] = {PREFECT_API_URL: url}
-    if not api.url and not api.auth_string and (password := server_password()):
-        settings[PREFECT_API_AUTH_STRING] = password
-    with temporary_settings(settings):
+    served = served_url()
+    # Only the server of `hubsweep serve` is sent that server's password.
+    own = served in (url.rstrip("/"), url.rstrip("/").replace("//localhost:", "//127.0.0.1:"))
+    if own:
+        settings[PREFECT_API_URL] = url = served or url
+        if password := stored_password() or client_password() or chosen_password():
+            settings[PREFECT_API_AUTH_STRING] = password
+    host = urlsplit(url).hostname or ""
+    with without_proxy(host) if own or is_loopback(host) else nullcontext(), temporary_settings(settings):
         try:
             with get_client(sync_client=True) as client:
                 client.read_flow_runs(limit=1)
@@ -95,15 +103,23 @@ def use_server(url: str) -> Iterator[None]:
 
 
 @contextmanager
-def temporary_server() -> Iterator[str]:
-    """Unlike Prefect's own temporary server, this dies with us and keeps out of the user's Prefect folder."""
-    with tempfile.TemporaryDirectory(prefix="hubsweep-prefect-", ignore_cleanup_errors=True) as home:
+def temporary_server(password: str | None = None) -> Iterator[str]:
+    """Unlike Prefect's own temporary server, this dies with us and keeps out of the user's Prefect folder.
+
+    It refuses web pages. `password`, as USER:PASSWORD, also keeps out the other users of this machine.
+    """
+    with (
+        without_proxy("127.0.0.1"),
+        tempfile.TemporaryDirectory(prefix="hubsweep-prefect-", ignore_cleanup_errors=True) as home,
+    ):
         environment = {key: value for key, value in os.environ.items() if not key.startswith("PREFECT_")} | {
             "PREFECT_HOME": home,
             "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
             "PREFECT_UI_ENABLED": "false",
             "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
         }
+        if password:
+            environment["PREFECT_SERVER_API_AUTH_STRING"] = password
         log_path = Path(home, "server.log")
         with socket.create_server(("127.0.0.1", 0)) as listener, open(log_path, "wb") as log:
             url = f"http://127.0.0.1:{listener.getsockname()[1]}/api"

@@ -10,7 +10,9 @@ def main() -> None:
     import uvicorn
     from prefect.server.api.server import create_app
 
-    app = create_app(ephemeral=True, final=True)
+    from hubsweep.flows.origin_guard import OriginGuard
+
+    app = OriginGuard(create_app(ephemeral=True, final=True))
     gc.freeze()
     gc.enable()
     server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on"))

@@ -1,7 +1,6 @@
 """A lasting Prefect server with its UI, on SQLite or PostgreSQL."""
 
 import asyncio
-import ipaddress
 import os
 import socket
 import sys
@@ -10,12 +9,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 import httpx
+from prefect.settings import get_current_settings
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 from sqlalchemy.ext.asyncio import create_async_engine
 
 from hubsweep.flows.home import home
-from hubsweep.flows.server import STARTUP_SECONDS, server_password
+from hubsweep.flows.origin_guard import ORIGINS_VARIABLE
+from hubsweep.flows.password import chosen_password, settle_password
+from hubsweep.flows.proxies import is_loopback, without_proxy
+from hubsweep.flows.server import STARTUP_SECONDS
 from hubsweep.solvers.errors import InputError
 from hubsweep.tasks.guard import Guarded
 
@@ -23,44 +26,47 @@ DATABASE_VARIABLES = ("PREFECT_SERVER_DATABASE_CONNECTION_URL", "PREFECT_API_DAT
 
 
 @contextmanager
-def ui_server(host: str, port: int, database: str | None) -> Iterator[tuple[Guarded, str]]:
-    """The server's process once it answers, and the address of its UI from this machine."""
+def ui_server(host: str, port: int, database: str | None) -> Iterator[tuple[Guarded, str, str]]:
+    """The server's process once it answers, the address of its UI from this machine, and its password."""
     _require_safe_address(host, port)
     given = database or next(filter(None, map(os.environ.get, DATABASE_VARIABLES)), None)
     url = (
         _database_url(given) if given else URL.create("sqlite+aiosqlite", database=str(home() / "prefect.db"))
     )
     asyncio.run(_require_database(url))
-    environment = {
+    password = settle_password()
+    command = [sys.executable, "-P", "-m", "uvicorn", "--factory", "hubsweep.flows.ui_app:guarded_app"]
+    command += ["--host", host, "--port", str(port), "--log-level", "warning"]
+    near = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    address = str(httpx.URL(scheme="http", host=near, port=port))
+    with without_proxy(near), Guarded(command, env=_environment(url, password)) as server:
+        _await_answer(server, address)
+        yield server, address, password
+
+
+def _environment(database: URL, password: str) -> dict[str, str]:
+    """The password and the origins may come from the user's profile, which the server does not read."""
+    api = get_current_settings().server.api
+    return {
         "PREFECT_UI_API_URL": "/api",
         "PREFECT_UI_STATIC_DIRECTORY": str(home() / "ui"),
         "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
         **os.environ,
         "PREFECT_HOME": str(home() / "prefect"),
         "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
-        **dict.fromkeys(DATABASE_VARIABLES, url.render_as_string(hide_password=False)),
+        "PREFECT_SERVER_API_AUTH_STRING": password,
+        # Prefect's default is "*".
+        ORIGINS_VARIABLE: api.cors_allowed_origins if "cors_allowed_origins" in api.model_fields_set else "",
+        **dict.fromkeys(DATABASE_VARIABLES, database.render_as_string(hide_password=False)),
     }
-    if password := server_password():  # it may come from the user's profile, which the server does not read
-        environment["PREFECT_SERVER_API_AUTH_STRING"] = password
-    command = [sys.executable, "-P", "-m", "uvicorn", "--factory", "prefect.server.api.server:create_app"]
-    command += ["--host", host, "--port", str(port), "--log-level", "warning"]
-    near = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    address = str(httpx.URL(scheme="http", host=near, port=port))
-    with Guarded(command, env=environment) as server:
-        _await_answer(server, address)
-        yield server, address
 
 
 def _require_safe_address(host: str, port: int) -> None:
-    """Whoever can reach the API can run code as this user, so only loopback goes without a password."""
+    """Whoever can reach the API can run code as this user, so leaving loopback needs a chosen password."""
     if not 0 < port < 65536:
         raise InputError(f"--port {port} is not valid: give a number from 1 to 65535.")
-    try:
-        loopback = host == "localhost" or ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        loopback = False
-    user, _, password = (server_password() or "").partition(":")
-    if not loopback and not (user and password):
+    user, _, password = (chosen_password() or "").partition(":")
+    if not is_loopback(host) and not (user and password):
         raise InputError(
             f"--host {host} is not loopback, and whoever reaches the UI can run code as you. "
             "Set PREFECT_SERVER_API_AUTH_STRING to USER:PASSWORD first."

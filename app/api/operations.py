@@ -27,6 +27,8 @@ def serve(
     """Serve the sweep, aggregate and compact flows until SIGINT or SIGTERM. `store` is their default.
 
     Unless `PREFECT_API_URL` names a server, one is started with its UI: on 127.0.0.1:4200, with SQLite.
+    It asks for `PREFECT_SERVER_API_AUTH_STRING`, or else for a password that it generates and keeps in the
+    file `password` of `HUBSWEEP_HOME`, where `run` and the schedule functions find it.
     """
     serve_until_stopped(_without_keys(public_uri(store)), host, port, database)
 

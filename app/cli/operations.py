@@ -12,6 +12,8 @@ def serve(
 ) -> None:
     """Start the Prefect UI, or use PREFECT_API_URL, and run the scheduled sweeps.
 
+    Sign in to the UI with the line in ~/.hubsweep/password, or with PREFECT_SERVER_API_AUTH_STRING if set.
+
     Parameters
     ----------
     store

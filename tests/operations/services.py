@@ -57,15 +57,16 @@ def running(command, log, **keywords):
 
 
 class Api:
-    """The REST API of a `hubsweep serve`."""
+    """The REST API of a `hubsweep serve`. Without `auth` it sends the generated password, if there is one."""
 
     def __init__(self, port, auth=None):
         self.address, self.auth = f"http://127.0.0.1:{port}", auth
 
     def post(self, path, **body):
-        answer = httpx.post(
-            f"{self.address}/api/{path}", json=body, auth=self.auth, timeout=60, trust_env=False
-        )
+        from hubsweep.flows.password import stored_password  # loads Prefect
+
+        auth = self.auth or (tuple(stored.split(":")) if (stored := stored_password()) else None)
+        answer = httpx.post(f"{self.address}/api/{path}", json=body, auth=auth, timeout=60, trust_env=False)
         return answer.raise_for_status().json()
 
     def sweeps(self, *states):
