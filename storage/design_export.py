@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import math
 import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -97,9 +98,25 @@ def _geojson(network: Network, items: list[Item]) -> bytes:
     features = []
     for properties, nodes in items:
         points = network.coordinates[nodes].tolist()
-        kind, coordinates = ("Point", points[0]) if len(nodes) == 1 else ("LineString", points)
-        geometry = {"type": kind, "coordinates": coordinates}
+        geometry = {"type": "Point", "coordinates": points[0]} if len(nodes) == 1 else _line(*points)
         features.append({"type": "Feature", "geometry": geometry, "properties": properties})
     return (
         json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"
     ).encode()
+
+
+def _line(start: list[float], end: list[float]) -> dict[str, Any]:
+    """The shorter way round, cut in two where it crosses the antimeridian (RFC 7946, 3.1.9).
+
+    A GeoJSON line is straight in longitude and latitude, so the latitude of the cut is interpolated linearly.
+    """
+    (lon_a, lat_a), (lon_b, lat_b) = start, end
+    if abs(lon_a - lon_b) <= 180:
+        return {"type": "LineString", "coordinates": [start, end]}
+    if abs(lon_a) == 180:  # an end on the antimeridian is written on the side of the other end
+        return _line([-lon_a, lat_a], end)
+    if abs(lon_b) == 180:
+        return _line(start, [-lon_b, lat_b])
+    edge, before, after = math.copysign(180, lon_a), 180 - abs(lon_a), 180 - abs(lon_b)
+    lat = lat_a + (lat_b - lat_a) * before / (before + after)
+    return {"type": "MultiLineString", "coordinates": [[start, [edge, lat]], [[-edge, lat], end]]}
