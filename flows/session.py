@@ -5,10 +5,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from hubsweep.flows.committer import Committer
-from hubsweep.flows.outcome import SweepResult
+from hubsweep.flows.outcome import SweepCancelled, SweepResult
 from hubsweep.flows.request import Prepared
 from hubsweep.flows.tally import Tally
 from hubsweep.reports.aggregate import Aggregate
+from hubsweep.storage.store.outage import patiently
 
 
 class Session:
@@ -30,7 +31,7 @@ class Session:
     def solve(self) -> None:
         """Do the runs that are left."""
         try:
-            self.prepared.enrol()
+            patiently(self.prepared.enrol, self.notify, self._check_cancel)
             if self.tally.all.left:
                 self._dispatch()
             self.solving_done = True
@@ -40,14 +41,20 @@ class Session:
         finally:
             self.tally.close()
 
+    def _check_cancel(self) -> None:
+        if self.cancelled.is_set():
+            raise SweepCancelled("cancelled in the Prefect UI.")
+
     def _dispatch(self) -> None:
         from hubsweep.flows.cluster import open_pool  # loads Dask
         from hubsweep.flows.dispatch import Dispatcher
 
         prepared, request = self.prepared, self.prepared.request
-        with (
+        with (  # in this order, the workers are given back before the last commit waits for the store
+            Committer(
+                prepared.store, self.study, request.retry_failed, self.notify, self._check_cancel
+            ) as committer,
             open_pool(request.workers, request.cluster, self.notify) as pool,
-            Committer(prepared.store, self.study, request.retry_failed) as committer,
         ):
             Dispatcher(prepared.agenda, pool, committer, self.tally).run(self.cancelled)
 

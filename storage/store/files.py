@@ -24,7 +24,7 @@ class Files(Protocol):
         """The last `size` bytes, or all of a shorter file."""
 
     def pin(self, path: str) -> IO[bytes]:
-        """A local open file that keeps its content when `path` is replaced or deleted."""
+        """A local open file that keeps its content and its own name when `path` is moved or deleted."""
 
     def put(self, path: str, content: bytes) -> None:
         """Write durably, and all or nothing."""

@@ -21,6 +21,9 @@ from pyarrow import fs
 RENEW_SECONDS = 5.0
 EXPIRY_SECONDS = 60.0
 
+_abandoned: set[str] = set()
+"""Claims that this process gave up and could not delete, as in an outage. It need not wait for them."""
+
 
 class Lease:
     """A claim lapses when it is not renewed, or at once if its process is known to be dead."""
@@ -43,8 +46,10 @@ class Lease:
             done.set()
             if keeper.is_alive():
                 keeper.join()
-            with suppress(OSError):  # it lapses by itself
+            try:
                 self.system.delete_file(claim)
+            except OSError:  # for other processes it lapses by itself
+                _abandoned.add(claim)
 
     def require(self) -> None:
         """Stop a writer that stood still so long, as on a sleeping laptop, that another may have begun."""
@@ -68,10 +73,11 @@ class Lease:
         """Delete `claim` if it has lapsed. Both times are the server's, so the writers' clocks may differ."""
         machine, _, rest = claim.base_name.partition("-")
         dead = machine == self._machine and not psutil.pid_exists(int(rest.partition("-")[0]))
-        if not dead and now_ns - claim.mtime_ns < EXPIRY_SECONDS * 1e9:
+        if not dead and claim.path not in _abandoned and now_ns - claim.mtime_ns < EXPIRY_SECONDS * 1e9:
             return False
         with suppress(FileNotFoundError):
             self.system.delete_file(claim.path)
+        _abandoned.discard(claim.path)
         return True
 
     def _renew(self, claim: str) -> None:

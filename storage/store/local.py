@@ -1,19 +1,25 @@
 """A store on a local or mounted disk."""
 
 import ctypes
+import errno
 import fcntl
 import os
 import shutil
 import sys
 import threading
 import uuid
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeVar
 
+from hubsweep.storage.store.errors import StoreError
 from hubsweep.storage.store.files import WORK
+from hubsweep.storage.store.private_file import open_privately
 
+T = TypeVar("T")
+
+_NO_FLOCK = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP)
 _AT_FDCWD = -100
 _SWAP = 2  # RENAME_EXCHANGE on Linux, RENAME_SWAP on macOS
 _THREADS = threading.Lock()  # on NFS a file lock belongs to the whole process
@@ -27,6 +33,9 @@ class LocalFiles:
         self._staging = root / WORK / "staging"
 
     def sizes(self, folder: str) -> dict[str, int]:
+        return _again_if_stale(lambda: self._sizes(folder))
+
+    def _sizes(self, folder: str) -> dict[str, int]:
         while True:
             entries = self._entries(folder)
             with suppress(FileNotFoundError):  # a file went between the listing and its size: list again
@@ -42,15 +51,18 @@ class LocalFiles:
             return []
 
     def get(self, path: str) -> bytes:
-        return (self.root / path).read_bytes()
+        return _again_if_stale(lambda: (self.root / path).read_bytes())
 
     def tail(self, path: str, size: int) -> bytes:
-        with self.pin(path) as file:
+        return _again_if_stale(lambda: self._tail(path, size))
+
+    def _tail(self, path: str, size: int) -> bytes:
+        with (self.root / path).open("rb") as file:
             file.seek(max(0, file.seek(0, os.SEEK_END) - size))
             return file.read()
 
     def pin(self, path: str) -> IO[bytes]:
-        return (self.root / path).open("rb")
+        return _again_if_stale(lambda: open_privately(self.root / path))
 
     def put(self, path: str, content: bytes) -> None:
         staged = self._staging / uuid.uuid4().hex
@@ -103,13 +115,37 @@ class LocalFiles:
     def lock(self) -> Iterator[None]:
         self._staging.mkdir(parents=True, exist_ok=True)
         with _THREADS, (self.root / WORK / "lock").open("ab") as file:
-            fcntl.flock(file, fcntl.LOCK_EX)
+            self._flock(file)
             for left in self._staging.iterdir():  # by a writer that was killed
                 if left.is_dir():
                     shutil.rmtree(left, ignore_errors=True)
                 else:
                     left.unlink()
             yield
+
+    def _flock(self, file: IO[bytes]) -> None:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX)
+        except OSError as error:
+            if error.errno not in _NO_FLOCK:
+                raise
+            raise StoreError(
+                f"cannot write to the store {self.uri}: its file system gives no file locks (flock: "
+                f"{error.strerror}), and writers need one to take turns. Put the store on a local disk or "
+                "on S3 with --store; workers need no access to it. Or have locks turned on: the mount "
+                'option "flock" on Lustre, the lock service on NFS.'
+            ) from error
+
+
+def _again_if_stale(read: Callable[[], T]) -> T:
+    """On NFS a file that another machine replaced or deleted is stale. Opening it by name again finds the
+    new file, or that there is none."""
+    try:
+        return read()
+    except OSError as error:
+        if error.errno != errno.ESTALE:
+            raise
+    return read()
 
 
 def _write(path: Path, content: bytes) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from urllib.parse import parse_qsl, unquote, urlencode
 
 from hubsweep.solvers.errors import suggest
-from hubsweep.storage.store.errors import StoreError
+from hubsweep.storage.store.errors import StoreError, StoreUnavailable, is_outage
 from hubsweep.storage.store.files import Files
 from hubsweep.storage.store.local import LocalFiles
 
@@ -68,5 +68,7 @@ def open_files(uri: str | os.PathLike[str]) -> Files:
         if create:
             system.create_dir(root.partition("/")[0])
     except (OSError, ValueError) as error:
+        if is_outage(error):
+            raise StoreUnavailable(f"cannot reach the store {public}: {error}") from error
         raise StoreError(f"cannot reach the store {public}: {error}. Check its address.") from error
     return S3Files(system, unquote(root), public)

@@ -20,9 +20,10 @@ def select(store: Store, sql: str) -> Iterator[tuple[pa.Schema, Iterator[pa.Reco
     """The columns of the answer, and its rows as they come."""
     with store.connect(sealed=True) as connection:
         views = [name for (name,) in connection.execute("SHOW TABLES").fetchall()]
-        if not connection.execute(
-            "(SELECT 1 FROM runs) UNION ALL (SELECT 1 FROM study_runs) LIMIT 1"
-        ).fetchall():
+        with _explained(views):
+            any_row = "(SELECT 1 FROM runs) UNION ALL (SELECT 1 FROM study_runs) LIMIT 1"
+            empty = not connection.execute(any_row).fetchall()
+        if empty:
             raise InputError(
                 f"the store {store.uri} is empty. Run a study first, such as `hubsweep run demo`."
             )
@@ -60,8 +61,14 @@ def _has_copy(sql: str) -> bool:
 def _explained(views: list[str]) -> Iterator[None]:
     try:
         yield
-    except duckdb.PermissionException:
-        raise InputError(f"a query can reach only the store's tables: {', '.join(views)}.") from None
+    except duckdb.PermissionException as error:
+        message = f"a query can reach only the store's tables: {', '.join(views)}."
+        if '"/dev/fd/' in str(error):  # see `open_privately`, where the temporary folder takes no file
+            message += (
+                " If it names no file, one was merged away while it ran: try again, and make room in the "
+                "temporary folder (TMPDIR) to prevent that."
+            )
+        raise InputError(message) from None
     except UnicodeError:
         raise InputError("the query is not valid UTF-8 text.") from None
     except (duckdb.Error, pa.ArrowException, OSError) as error:

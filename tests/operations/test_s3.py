@@ -1,11 +1,19 @@
 """A store on moto's S3 server."""
 
+import re
+import select
+import socket
+import socketserver
 import subprocess
 import sys
+import threading
+from contextlib import suppress
+from types import SimpleNamespace
 
 import pytest
 from pyarrow import fs
 
+from hubsweep.flows.committer import Committer
 from hubsweep.storage.store import Store, StoreError, lease
 from hubsweep.storage.store.location import open_files
 from hubsweep.storage.store.s3 import S3Files
@@ -90,3 +98,31 @@ def test_a_sweep_and_its_rerun(uri, tmp_path):
     contents = [files.system.open_input_file(entry.path).read() for entry in objects if entry.size]
     (report,) = tmp_path.rglob("report.html")
     assert not any(SECRET.encode() in content for content in [*contents, report.read_bytes()])
+
+
+def test_commits_outlast_a_server_that_drops_every_connection(uri):
+    port, down, told = int(re.search(r"127.0.0.1:(\d+)", uri)[1]), threading.Event(), []
+
+    class Relay(socketserver.BaseRequestHandler):
+        def handle(self):
+            with suppress(OSError), socket.create_connection(("127.0.0.1", port)) as server:
+                other = {server: self.request, self.request: server}
+                while True:
+                    source = select.select(list(other), [], [])[0][0]
+                    if down.is_set() or not (data := source.recv(2**16)):
+                        return
+                    other[source].sendall(data)
+
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Relay) as relay:
+        relay.daemon_threads = True
+        threading.Thread(target=relay.serve_forever, daemon=True).start()
+        store = Store(uri.replace(f":{port}", f":{relay.server_address[1]}"), create=True)
+        with Committer(store, "study", False, told.append) as committer:
+            down.set()
+            committer.add(SimpleNamespace(front_id=None), rows([1]))
+            wait_for(lambda: told, 60)
+            committer.check()
+            down.clear()
+        relay.shutdown()
+    assert "NETWORK_CONNECTION" in told[0]
+    assert stored(Store(uri)) == ids([1])
