@@ -22,9 +22,6 @@ from hubsweep.tasks.guard import Guarded
 
 CONNECT_SECONDS = 15
 
-RETRIES = 3
-"""How often a run is tried again after its worker was lost."""
-
 
 def open_pool(
     workers: int | None, cluster: str | None, notify: Callable[[str], object]
@@ -59,7 +56,7 @@ def _remote(remote: Remote, notify: Callable[[str], object]) -> Iterator[Pool]:
 def _scheduler(host: str, port: int = 0, security: Security | None = None) -> Iterator[Client]:
     """A scheduler in this process, as yet without workers."""
     settings = {
-        "distributed.scheduler.allowed-failures": RETRIES,
+        "distributed.scheduler.allowed-failures": 0,  # the dispatcher decides what a lost worker means
         "distributed.worker.profile.enabled": False,
         "distributed.admin.tick.interval": "500ms",
         "distributed.admin.low-level-log-length": 100,

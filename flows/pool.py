@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import itertools
 import pickle
 import uuid
 import warnings
@@ -10,6 +11,7 @@ from typing import Any
 
 from distributed import Client, Future, Status
 
+from hubsweep.flows.shutdown_notice import ACTION
 from hubsweep.flows.worker import COMPILING_TOPIC, run_job
 from hubsweep.grids.job import Job
 from hubsweep.solvers.errors import SweepStopped
@@ -40,6 +42,7 @@ class Pool:
         self._client, self._notify, self._tend = client, notify, tend
         self._resource = f"hubsweep-{code_version()}"
         self._sweep = uuid.uuid4().hex[:8]
+        self._submissions = itertools.count()
         self._admitted: dict[str, bool] = {}
         self._told: set[str] = set()
         self.slots = 0
@@ -49,12 +52,37 @@ class Pool:
     def all_refused(self) -> bool:
         return bool(self._admitted) and not any(self._admitted.values())
 
-    def submit(self, job: Job) -> Future:
-        key = f"run-{self._sweep}{job.run_id[:24]}"
+    @property
+    def workers(self) -> list[str]:
+        """The addresses of the workers that have this code."""
+        return [address for address, ok in self._admitted.items() if ok]
+
+    def forget(self, worker: str) -> None:
+        """Take a lost worker out of `workers` at once. `refresh` would do so only a second later."""
+        self._admitted.pop(worker, None)
+
+    def was_shut_down(self, worker: str) -> bool:
+        """Whether a lost worker said that it was closing, as it does on SIGTERM."""
+        try:
+            events: Any = self._client.get_events(worker)
+        except OSError:
+            return False
+        return ACTION in (event.get("action") for _, event in events if isinstance(event, dict))
+
+    def submit(self, job: Job, worker: str | None = None) -> Future:
+        """Send a run to any worker, or only to `worker`: if that has left, the run waits for ever."""
+        # Each attempt has its own key, or Dask could answer with the error of the one before.
+        key = f"run-{self._sweep}{job.run_id[:16]}{next(self._submissions):08x}"
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")  # a large network goes with each run
             return self._client.submit(
-                run_job, key, pickle.dumps(job), key=key, resources={self._resource: 1}, fifo_timeout="0ms"
+                run_job,
+                key,
+                pickle.dumps(job),
+                key=key,
+                resources={self._resource: 1},
+                fifo_timeout="0ms",
+                workers=worker,
             )
 
     def gather(self, futures: list[Future]) -> dict[Future, bytes]:
@@ -98,6 +126,9 @@ class Pool:
             if installed() != wanted:
                 return f"hubsweep {installed()}"
             if resource not in dask_worker.state.total_resources:
+                from hubsweep.flows.shutdown_notice import announce_sigterm
+
+                announce_sigterm(dask_worker)
                 await dask_worker.set_resources(**{resource: dask_worker.state.nthreads})
                 # The scheduler looks again at runs that had no worker only when one starts or resumes.
                 if dask_worker.status == Status.running:

@@ -2,13 +2,19 @@
 
 import pickle
 import threading
+import time
+from collections.abc import Callable
 
 from distributed import get_worker
 
 from hubsweep.tasks.execute import execute
-from hubsweep.tasks.supervisor import Supervisor
+from hubsweep.tasks.rows import Row
+from hubsweep.tasks.supervisor import Cancelled, Supervisor
 
 COMPILING_TOPIC = "hubsweep-compiling"
+
+SHUTDOWN_SECONDS = 2.0
+"""A batch system signals a job's processes one after the other, within this time."""
 
 _of_thread = threading.local()
 
@@ -27,4 +33,21 @@ def run_job(key: str, pickled_job: bytes) -> bytes:
     def on_compile() -> None:
         worker.log_event(COMPILING_TOPIC, key)
 
-    return pickle.dumps(execute(pickle.loads(pickled_job), _of_thread.supervisor, cancelled, on_compile))
+    rows = execute(pickle.loads(pickled_job), _of_thread.supervisor, cancelled, on_compile)
+    if any(map(_was_killed, rows)):
+        _await_shutdown(cancelled)
+    return pickle.dumps(rows)
+
+
+def _was_killed(row: Row) -> bool:
+    return row["status"] == "crashed" and any(name in row["error"] for name in ("SIGTERM", "SIGKILL"))
+
+
+def _await_shutdown(cancelled: Callable[[], bool]) -> None:
+    """If the worker follows its run's process, the whole job was ended, and the run did not crash."""
+    until = time.monotonic() + SHUTDOWN_SECONDS
+    while not cancelled():
+        if time.monotonic() >= until:
+            return
+        time.sleep(0.05)
+    raise Cancelled

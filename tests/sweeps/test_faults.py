@@ -57,11 +57,13 @@ def test_a_killed_worker_costs_nothing_and_a_killed_child_is_one_row(lab, server
     lab.assert_whole()
 
 
-def test_a_run_that_loses_its_worker_is_tried_again_three_times(lab, server):
+def test_a_run_that_kills_its_worker_each_time_has_crashed(lab, server, monkeypatch):
+    monkeypatch.setattr("hubsweep.flows.losses.SHARED_LOSSES", 1)
+    monkeypatch.setattr("hubsweep.flows.losses.SUDDEN_LOSSES", 2)
     lab.write('{ name = "@kills_worker", folder = HERE }', '"@everywhere"')
     assert hubsweep.run(lab.study, lab.store, workers=1).failed == 1
     assert lab.rows() == [("crashed",), ("feasible",)]
-    assert len(list(lab.folder.glob("attempt-*"))) == 4
+    assert len(list(lab.folder.glob("attempt-*"))) == 3
 
 
 def test_a_stranger_is_refused_and_the_scheduler_is_killed(lab, server):
