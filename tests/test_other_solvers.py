@@ -126,3 +126,12 @@ def test_unknown_and_missing_solvers(monkeypatch, capfd):
     with pytest.raises(InputError, match='"baron" is not installed'):
         solver_names._interface.__wrapped__("baron")
     assert capfd.readouterr() == ("", "")
+
+
+def test_the_version_is_scips_own():
+    import pyscipopt
+
+    run, scip = new_run(), pyscipopt.Model()
+    solve_model(knapsack(), run, solver="scip_direct")
+    own = f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
+    assert run.progress.solver_version == f"scip_direct {own}"

@@ -21,7 +21,7 @@ from pyomo.repn import generate_standard_repn
 from hubsweep.solvers.mip.driver import settle_unused
 from hubsweep.solvers.mip.highs import objective_scale
 from hubsweep.solvers.mip.outcome import Outcome
-from hubsweep.solvers.mip.solver_names import dialect_of, open_solver, quiet_pyomo
+from hubsweep.solvers.mip.solver_names import dialect_of, open_solver, quiet_pyomo, solver_version
 from hubsweep.solvers.run import Run
 
 SOLVED = (End.optimal, End.globallyOptimal)
@@ -67,7 +67,7 @@ def solve_elsewhere(
 ) -> Outcome:
     """Leave the best solution in the model's variables. Its objective and domains end as they began."""
     engine = open_solver(solver)
-    run.report_model(build_seconds, f"{solver} {'.'.join(map(str, engine.version() or ()))}".strip())
+    run.report_model(build_seconds, solver_version(solver))
     variables = [var for var in model.component_data_objects(pyo.Var) if not var.fixed]
     integers = [var for var in variables if var.is_integer()]
     with _scaled(model) as goal, _relaxed(integers if relax else []), quiet_pyomo():

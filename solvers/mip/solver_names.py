@@ -1,5 +1,6 @@
 """The solvers that Pyomo knows: finding one, and what each calls the settings that we need."""
 
+import importlib
 import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -70,6 +71,17 @@ def dialect_of(name: str) -> Dialect | None:
 def open_solver(name: str) -> Any:
     """A new Pyomo solver. Raises `InputError` if there is none of that name, or it is not installed."""
     return pyo.SolverFactory(_interface(name))
+
+
+@cache
+def solver_version(name: str) -> str:
+    """The name with the solver's own version. For SCIP's Python interfaces Pyomo gives PySCIPOpt's."""
+    if _interface(name) in ("scip_direct", "scip_persistent"):
+        scip = importlib.import_module("pyscipopt").Model()
+        parts = (scip.getMajorVersion(), scip.getMinorVersion(), scip.getTechVersion())
+    else:
+        parts = open_solver(name).version() or ()
+    return f"{name} {'.'.join(map(str, parts))}".strip()
 
 
 @cache
