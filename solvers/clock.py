@@ -1,10 +1,7 @@
-"""A run's clock, which stands still while Numba compiles or loads a kernel."""
+"""A run's clock, which stands still during work that a process does only once."""
 
-import importlib
-import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Literal
 
 ClockEvent = Literal["paused", "compiling", "resumed"]
@@ -28,7 +25,7 @@ class Clock:
 
     @property
     def cpu_seconds(self) -> float:
-        return time.process_time() - self._cpu
+        return (self._paused_at[1] if self._depth else time.process_time()) - self._cpu
 
     def pause(self) -> None:
         self._depth += 1
@@ -39,22 +36,10 @@ class Clock:
     def resume(self) -> None:
         self._depth -= 1
         if self._depth == 0:
+            self.notify("resumed")  # first, so that telling the worker is not timed
             self._wall += time.monotonic() - self._paused_at[0]
             self._cpu += time.process_time() - self._paused_at[1]
-            self.notify("resumed")
 
 
 running: list[Clock] = []
 """The clocks of the runs under way in this process."""
-
-
-@contextmanager
-def ticking(clock: Clock) -> Iterator[None]:
-    """Let Numba pause `clock`. Numba is slow to import, so it is watched only once a method has loaded it."""
-    if "numba" in sys.modules:
-        importlib.import_module("hubsweep.solvers.jit")
-    running.append(clock)
-    try:
-        yield
-    finally:
-        running.remove(clock)

@@ -4,11 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from hubsweep.solvers.clock import ticking
 from hubsweep.solvers.errors import InvalidDesign
+from hubsweep.solvers.mip.scheduler import reset_scheduler
 from hubsweep.solvers.network import Network
+from hubsweep.solvers.off_clock import off_the_clock, ticking
 from hubsweep.solvers.problem import Problem
 from hubsweep.solvers.registry import get_problem
+from hubsweep.solvers.rehearsal import prepare
 from hubsweep.solvers.result import Result
 from hubsweep.solvers.run import Progress, Run, as_design
 from hubsweep.solvers.verdict import Verdict, judge
@@ -70,8 +72,11 @@ def solve_network(
 def call(function: Callable[..., object], options: object, run: Run) -> Result:
     """Run a method, which may return a `Result`, a bare design or nothing."""
     with ticking(run.clock):
+        with off_the_clock():
+            reset_scheduler()
+            prepare(function, options, run)
         returned = function(run.instance, options, run)
-    return _as_result(run.problem, returned)
+        return _as_result(run.problem, returned)
 
 
 def _as_result(problem: Problem, returned: object) -> Result:

@@ -93,7 +93,7 @@ class Run:
 
     @property
     def deadline(self) -> float:
-        """The end of the run, by `time.monotonic`. It moves on while Numba compiles."""
+        """The end of the run, by `time.monotonic`. It moves on while the clock is paused."""
         return self.clock.started + self.time_limit
 
     def report(

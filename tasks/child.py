@@ -3,12 +3,14 @@
 import contextlib
 import faulthandler
 import gc
+import pickle
 import random
 import resource
 import sys
 import threading
 import traceback
 from collections.abc import Callable
+from dataclasses import replace
 from multiprocessing.connection import Connection
 from pathlib import Path
 
@@ -20,8 +22,10 @@ from hubsweep.solvers.direct import call
 from hubsweep.solvers.errors import InvalidDesign
 from hubsweep.solvers.run import Run
 from hubsweep.solvers.verdict import Status
+from hubsweep.tasks.leftovers import Baseline
 from hubsweep.tasks.messages import ACCEPTED, STARTED, Ending
 from hubsweep.tasks.own_code import load_own
+from hubsweep.tasks.tenant import tenant_of
 
 IDLE_SECONDS = 30
 """A child without work ends by itself, so that a cluster which outlives a sweep gets its memory back."""
@@ -31,8 +35,9 @@ def serve(connection: Connection) -> None:
     lock = threading.Lock()
 
     def send(message: object) -> None:
+        data = pickle.dumps(message)  # outside the lock: it may import, and so pause the clock, which sends
         with lock:  # a method may report from several threads
-            connection.send(message)
+            connection.send_bytes(data)
 
     while connection.poll(IDLE_SECONDS):
         job: Job = connection.recv()
@@ -52,6 +57,12 @@ def _run(job: Job, send: Callable[[object], None]) -> Ending:
     failure: Status
     try:
         function, options = _load(job)
+        baseline = None
+        if tenant_of(job) is not None:
+            # A method that draws from these, not from `run.rng`, still repeats.
+            random.seed(job.seed)
+            np.random.seed(job.seed)
+            baseline = Baseline(_own_modules(job, function))
         instance = job.case.instance()
         run = Run(
             job.case.problem,
@@ -64,7 +75,9 @@ def _run(job: Job, send: Callable[[object], None]) -> Ending:
         send(STARTED)
         run.clock = clock = Clock(send)
         result = call(function, options, run)
-        return Ending(clock.seconds, clock.cpu_seconds, _peak_memory(), result)
+        ending = Ending(clock.seconds, clock.cpu_seconds, _peak_memory(), result)
+        clock.pause()  # or the worker would count the check below towards the deadline
+        return replace(ending, reusable=baseline is None or baseline.restore())
     except InvalidDesign as error:
         failure, text = "invalid", str(error)
     except MemoryError as error:
@@ -78,13 +91,16 @@ def _run(job: Job, send: Callable[[object], None]) -> Ending:
 def _load(job: Job) -> tuple[Callable[..., object], object]:
     recipe = job.recipe
     if recipe.code is not None:
-        function = load_own(recipe.code)
-        # A user's method that draws from these, not from `run.rng`, still repeats.
-        random.seed(job.seed)
-        np.random.seed(job.seed)
-        return function, dict(recipe.options)
+        return load_own(recipe.code), dict(recipe.options)
     method = job.case.problem.method(recipe.method)
     return method.load(), method.options.parse(recipe.options, method.name)
+
+
+def _own_modules(job: Job, function: Callable[..., object]) -> set[str]:
+    """The modules of the function's package, and those that came with the job."""
+    package = str(getattr(function, "__module__", "")).partition(".")[0]
+    shipped = {file.module for file in job.recipe.code.files[1:]} if job.recipe.code else set()
+    return shipped | {name for name in list(sys.modules) if name.partition(".")[0] == package != "hubsweep"}
 
 
 def _forget_peak_memory() -> None:

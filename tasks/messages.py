@@ -14,7 +14,10 @@ STARTED = "started"
 
 @dataclass(frozen=True)
 class Ending:
-    """A run ends with a `result`, or a `failure` and its `error`, or neither: killed at its deadline."""
+    """A run ends with a `result`, or a `failure` and its `error`, or neither: killed at its deadline.
+
+    `reusable` is False if the run changed its process in a way that a later run could notice.
+    """
 
     seconds: float
     cpu_seconds: float | None = None
@@ -22,3 +25,4 @@ class Ending:
     result: Result | None = None
     failure: Status | None = None
     error: str | None = None
+    reusable: bool = True

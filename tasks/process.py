@@ -41,7 +41,6 @@ class Child:
         os.set_blocking(self.output.fileno(), False)
         self._process = psutil.Process(self._guarded.process.pid)
         self.log = b""
-        self.runs = 0
 
     @property
     def exit_code(self) -> int | None:

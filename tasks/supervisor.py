@@ -3,7 +3,7 @@
 import contextlib
 import signal
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from multiprocessing.connection import wait
 from typing import Any, Self
@@ -13,13 +13,18 @@ from hubsweep.solvers.clock import Clock
 from hubsweep.solvers.run import Progress, Update
 from hubsweep.tasks.messages import ACCEPTED, STARTED, Ending
 from hubsweep.tasks.process import Child
+from hubsweep.tasks.tenant import tenant_of
 
 POLL_SECONDS = 0.05
 PREPARATION_SECONDS = 600.0
 """The most that starting, importing and compiling may take together, off the run's clock."""
 
 WARM_BYTES = 500 * 10**6
-"""A child that holds more than this after a run is replaced, so that the next has its whole limit."""
+"""A child that holds more than this after a run is replaced, so that the next has its whole limit.
+
+It is also the most that the idle children may hold together during a run."""
+
+IDLE_CHILDREN = 5
 
 
 class Cancelled(Exception):
@@ -38,10 +43,11 @@ def deadline(time_limit: float) -> float:
 
 
 class Supervisor:
-    """Owns one child at a time. Not for use by several threads."""
+    """Runs one job at a time, with a warm child for each recent tenant. Not for use by several threads."""
 
     def __init__(self, child: Child | None = None) -> None:
-        self._child = child
+        self._unused = child
+        self._warm: dict[Hashable, Child] = {}
 
     def run(
         self,
@@ -49,27 +55,42 @@ class Supervisor:
         cancelled: Callable[[], bool] = lambda: False,
         on_compile: Callable[[], object] = lambda: None,
     ) -> Attempt:
-        if self._child and self._child.runs and self._child.memory() > job.recipe.memory_limit / 2:
-            self.close()
-        reused = self._child is not None
-        child = self._child = self._child or Child()
+        tenant = tenant_of(job)
+        child = self._take(tenant, job.recipe.memory_limit)
+        reused = child is not None
+        child = child or Child()
         watch = _Watch(child, job, cancelled, on_compile)
         try:
             ending = watch.follow()
         except BaseException:
-            self.close()
+            child.kill()
             raise
-        child.runs += 1
-        if ending.result is None or child.memory() > WARM_BYTES:
-            self.close()
+        if ending.result is None or not ending.reusable or child.memory() > WARM_BYTES:
+            child.kill()
+        else:
+            self._warm[tenant] = child
         if reused and not watch.accepted:  # it had ended while idle, so the run never began
             return self.run(job, cancelled, on_compile)
         return Attempt(ending, watch.progress, child.log.decode(errors="replace"))
 
+    def _take(self, tenant: Hashable, memory_limit: int) -> Child | None:
+        """The tenant's child, or the unused one. Others end, oldest first, until those that wait are few."""
+        child = self._warm.pop(tenant, None)
+        if child is not None and child.memory() > memory_limit / 2:
+            child.kill()
+            child = None
+        while len(self._warm) > IDLE_CHILDREN or sum(map(Child.memory, self._warm.values())) > WARM_BYTES:
+            self._warm.pop(next(iter(self._warm))).kill()
+        if child is None:
+            child, self._unused = self._unused, None
+        return child
+
     def close(self) -> None:
-        if self._child is not None:
-            self._child.kill()
-            self._child = None
+        while self._warm:
+            self._warm.popitem()[1].kill()
+        if self._unused is not None:
+            self._unused.kill()
+            self._unused = None
 
     def __enter__(self) -> Self:
         return self
@@ -79,7 +100,7 @@ class Supervisor:
 
 
 class _Watch:
-    """One run in a child. `clock` mirrors the child's: it starts paused, and pauses while Numba works."""
+    """One run in a child. `clock` mirrors the child's: it starts paused, and pauses with it."""
 
     def __init__(
         self, child: Child, job: Job, cancelled: Callable[[], bool], on_compile: Callable[[], object]

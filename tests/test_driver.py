@@ -5,8 +5,9 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from hubsweep.solvers.mip.driver import require_room, solve_lp, solve_model
+from hubsweep.solvers.mip.driver import require_room, solve_lp, solve_milp, solve_model
 from hubsweep.solvers.run import Run
+from tests.test_other_solvers import market_split
 
 WEIGHTS = np.array([31, 10, 20, 19, 4, 3, 6, 27, 14, 9])
 VALUES = np.array([70, 20, 39, 37, 7, 5, 10, 61, 29, 17]) + 1e-4 * np.arange(10)
@@ -73,3 +74,54 @@ def test_a_mistyped_setting_is_refused():
 def test_a_model_that_cannot_fit_is_not_built():
     with pytest.raises(MemoryError, match="not built"):
         require_room(new_run(memory_limit=10**9), variables=1e8, constraints=1e8, nonzeros=1e9)
+
+
+def with_a_dear_switch():
+    """Hard to prove. The best costs under 2,000, and `switch` adds 10,000."""
+    model = market_split(rows=4)
+    model.switch = pyo.Var(domain=pyo.Binary)
+    model.cost.expr += 10_000 * model.switch
+    model.either = pyo.Constraint(expr=model.switch + model.x[0] + model.x[1] >= 1)
+    return model
+
+
+@pytest.mark.parametrize("others", [None, 0.5])
+def test_completing_a_partial_start_proves_no_bound(others):
+    model, bounds, seen = with_a_dear_switch(), [], []
+    model.switch.value = 1
+    for x in model.x.values():
+        x.set_value(others, skip_validation=True)
+    outcome = solve_model(
+        model,
+        new_run(),
+        warm_start=True,
+        on_bound=bounds.append,
+        on_incumbent=lambda: seen.append(model.switch.value),
+        settings={"mip_max_nodes": 20},
+    )
+    assert max(*bounds, outcome.bound) <= outcome.objective < 2000
+    assert seen[0] == pytest.approx(1), "the start was not used"
+
+
+def test_a_start_that_cannot_be_completed_is_dropped():
+    model = knapsack()
+    model.x[0].value = model.x[7].value = 1
+    assert solve_model(model, new_run(), warm_start=True).objective == pytest.approx(BEST)
+
+
+@pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
+@pytest.mark.parametrize("cutoff", [-2 * BEST, 2 * BEST])
+def test_a_cutoff_proves_nothing_beyond_itself(sense, cutoff):
+    model, sign = knapsack(), 1 if sense == pyo.minimize else -1
+    model.worth.set_value(-sign * model.worth.expr)
+    model.worth.sense = sense
+    run = new_run()
+    run.report = lambda design: None
+    result = solve_milp(model, run, lambda: None, settings={"objective_bound": cutoff})
+    assert not result.infeasible
+    assert result.bound == (pytest.approx(min(cutoff, -BEST)) if sense == pyo.minimize else None)
+
+
+def test_each_solve_may_have_its_own_number_of_threads():
+    for threads in (1, 2, 1):
+        assert solve_model(knapsack(), new_run(), settings={"threads": threads}).status == "optimal"

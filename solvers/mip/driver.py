@@ -4,6 +4,7 @@ For HiGHS the model is compiled to matrices and passed in one call. That is fast
 interfaces, and gives scaling, warm starts and incumbents with none of their output capture.
 """
 
+import contextlib
 import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -17,8 +18,12 @@ from hubsweep.solvers.arrays import Floats
 from hubsweep.solvers.design import Design
 from hubsweep.solvers.mip import highs
 from hubsweep.solvers.mip.outcome import Outcome
+from hubsweep.solvers.mip.scheduler import reset_scheduler
+from hubsweep.solvers.off_clock import off_the_clock
 from hubsweep.solvers.result import Result
 from hubsweep.solvers.run import Run
+
+_rehearsed: set[str] = set()
 
 
 def require_room(run: Run, *, variables: float, constraints: float, nonzeros: float) -> None:
@@ -43,27 +48,41 @@ def solve_milp(
     """Solve a model of the run's whole instance; `decode` reads a design from its variables.
 
     Each incumbent and bound is reported. Set `proves` to False if the model may cut off the optimum:
-    the result then has no bound and never says `infeasible`.
+    the result then has no bound and never says `infeasible`. With HiGHS's cutoff `objective_bound` in
+    `settings`, a minimum's bound is at most the cutoff, and a maximum has none.
     """
+    cutoff = _cutoff(settings)
+    if cutoff < math.inf and any(
+        goal.sense == pyo.maximize for goal in model.component_data_objects(pyo.Objective, active=True)
+    ):
+        proves = False
     outcome = solve_model(
         model,
         run,
         solver=solver,
         warm_start=warm_start,
         on_incumbent=lambda: run.report(decode()),
-        on_bound=run.report_bound if proves else None,
+        on_bound=(lambda bound: run.report_bound(min(bound, cutoff))) if proves else None,
         settings=settings,
         build_seconds=run.elapsed,
     )
+    # The solver drops all that costs more than the cutoff, so what it proves holds only up to there.
+    bound = math.inf if outcome.status == "infeasible" else outcome.bound
+    bound = None if bound is None or min(bound, cutoff) == math.inf else min(bound, cutoff)
+    optimal = outcome.status == "optimal" and bound == outcome.bound
     # Short of optimality a solution may pay for more than its design needs, so it claims no objective.
     return Result(
         design=None if outcome.objective is None else decode(),
-        objective=outcome.objective if proves and outcome.status == "optimal" else None,
-        bound=outcome.bound if proves else None,
-        infeasible=proves and outcome.status == "infeasible",
+        objective=outcome.objective if proves and optimal else None,
+        bound=bound if proves else None,
+        infeasible=proves and outcome.status == "infeasible" and cutoff == math.inf,
         nodes=outcome.nodes,
         iterations=outcome.iterations,
     )
+
+
+def _cutoff(settings: Mapping[str, Any] | None) -> float:
+    return float((settings or {}).get("objective_bound", math.inf))
 
 
 def solve_lp(
@@ -97,6 +116,11 @@ def solve_model(
     `warm_start` begins from the variables that have a value. `on_incumbent` is called with each better
     solution loaded. `settings` are HiGHS options. `build_seconds` is the time that writing the model took.
     """
+    if solver not in _rehearsed:
+        _rehearsed.add(solver)
+        # The real solve reports a fault, such as a missing solver.
+        with off_the_clock(), contextlib.suppress(Exception):
+            _rehearse(solver, run)
     if solver != "highs":
         from hubsweep.solvers.mip.other_solvers import solve_elsewhere
 
@@ -128,6 +152,16 @@ def solve_model(
     if outcome.values is not None:
         _load(columns, outcome.values)
     return outcome
+
+
+def _rehearse(solver: str, run: Run) -> None:
+    """Solve a tiny model, so that no run pays for finding the solver, or for its and Pyomo's first calls."""
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(4), domain=pyo.Binary)
+    model.room = pyo.Constraint(expr=sum((2 * i + 3) * x for i, x in model.x.items()) <= 13)
+    model.worth = pyo.Objective(expr=sum((3 * i + 4) * x for i, x in model.x.items()), sense=pyo.maximize)
+    solve_model(model, Run(run.problem, None, time_limit=5.0), solver=solver, settings={"presolve": "off"})
+    reset_scheduler()
 
 
 def _compile(model: pyo.ConcreteModel, relax: bool) -> tuple[highs.Matrices, Sequence[Any]]:

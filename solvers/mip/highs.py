@@ -1,8 +1,9 @@
 """HiGHS on matrices: scaling, exact gap, warm start, statuses, bounds and incumbents. Imports no Pyomo."""
 
 import math
+import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import highspy
@@ -10,6 +11,7 @@ import numpy as np
 
 from hubsweep.solvers.arrays import Bools, Floats, Ints
 from hubsweep.solvers.mip.outcome import Outcome
+from hubsweep.solvers.mip.scheduler import reset_scheduler
 
 VERSION = f"HiGHS {highspy.Highs().version()}"
 
@@ -22,6 +24,9 @@ SETTINGS: Mapping[str, object] = {
     # At the default of 1e-6, binaries that are nearly whole move a bound by more than the 1e-7 of a proof.
     "mip_feasibility_tolerance": 1e-8,
 }
+
+START_NODES = 500
+"""The nodes that completing a start may take, as in HiGHS."""
 
 _Status = highspy.HighsModelStatus
 STATUSES = {
@@ -85,7 +90,11 @@ def solve_matrices(
     on_bound: Callable[[float], object] | None = None,
     settings: Mapping[str, object] | None = None,
 ) -> Outcome:
-    """Solve `model`. In `start`, NaN leaves a variable for HiGHS to complete."""
+    """Solve `model`. In `start`, NaN leaves a variable to be completed."""
+    if start is not None and time_limit > 0 and _leaves_integers_open(model, start, settings or {}):
+        began = time.monotonic()
+        start = _completed(model, start, time_limit, on_incumbent, settings or {})
+        time_limit -= time.monotonic() - began
     if time_limit <= 0:
         return Outcome("stopped")
     highs = new_highs(time_limit=float(time_limit), **(settings or {}))
@@ -96,15 +105,61 @@ def solve_matrices(
     is_mip = bool(model.integer.any())
     if start is not None and is_mip and (given := np.flatnonzero(~np.isnan(start))).size:
         highs.setSolution(given.size, given.astype(np.int32), start[given])
-    raised = _subscribe(highs, scale, on_incumbent, on_bound) if is_mip else []
+    retrying = False
+
+    def bounded(bound: float) -> None:
+        # A second try starts from what the first left, and HiGHS may complete that as a smaller model.
+        if on_bound is not None and not retrying:
+            on_bound(bound)
+
+    raised = _subscribe(highs, scale, on_incumbent, on_bound and bounded) if is_mip else []
     highs.run()
+    if highs.getModelStatus() == _Status.kNotset:  # an earlier solve had another number of threads
+        reset_scheduler()
+        highs.run()
     if highs.getModelStatus() not in STATUSES and not raised:
         # Presolve cannot always tell infeasible from unbounded, and is the usual cause of a solve error.
         highs.setOptionValue("presolve", "off")
+        retrying = True
         highs.run()
     if raised:
         raise raised[0]
     return _outcome(highs, scale, is_mip)
+
+
+def _whole(start: Floats, settings: Mapping[str, object]) -> Bools:
+    """Where HiGHS takes a start's value for an integer. NaN is not one."""
+    tolerance: Any = {**SETTINGS, **settings}["mip_feasibility_tolerance"]
+    whole: Bools = np.abs(start - np.round(start)) <= float(tolerance)
+    return whole
+
+
+def _leaves_integers_open(model: Matrices, start: Floats, settings: Mapping[str, object]) -> bool:
+    return bool((model.integer & ~_whole(start, settings)).any())
+
+
+def _completed(
+    model: Matrices,
+    start: Floats,
+    time_limit: float,
+    on_incumbent: Callable[[Floats, float], object] | None,
+    settings: Mapping[str, object],
+) -> Floats | None:
+    """A solution that keeps the whole values of `start`, from a short search, or None.
+
+    HiGHS would do this search itself, but its callbacks give that search's bounds as if they were the
+    model's. With every integer given it solves only an LP, which reports no bound.
+    """
+    value = np.round(start)
+    fixed = model.integer & _whole(start, settings) & (model.lower <= value) & (value <= model.upper)
+    if not fixed.any():
+        return None
+    rest = replace(
+        model, lower=np.where(fixed, value, model.lower), upper=np.where(fixed, value, model.upper)
+    )
+    short = {**settings, "mip_max_nodes": settings.get("mip_max_start_nodes", START_NODES)}
+    values = solve_matrices(rest, time_limit, on_incumbent=on_incumbent, settings=short).values
+    return None if values is None else np.where(model.integer, np.round(values), values)
 
 
 def _pass_model(highs: Any, model: Matrices, scale: float) -> None:
