@@ -76,6 +76,7 @@ def open_solver(name: str) -> Any:
 @cache
 def solver_version(name: str) -> str:
     """The name with the solver's own version. For SCIP's Python interfaces Pyomo gives PySCIPOpt's."""
+    parts: tuple[int, ...]
     if _interface(name) in ("scip_direct", "scip_persistent"):
         scip = importlib.import_module("pyscipopt").Model()
         parts = (scip.getMajorVersion(), scip.getMinorVersion(), scip.getTechVersion())
