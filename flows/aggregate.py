@@ -7,9 +7,10 @@ from prefect import flow
 from hubsweep.flows.digest import digest_study
 from hubsweep.reports.aggregate import Aggregate
 from hubsweep.storage.store import Store
+from hubsweep.storage.store.outage import patiently
 
 
 @flow(name="aggregate", flow_run_name="{study} · aggregate", persist_result=False)
 def aggregate_flow(study: str, store: str = "results", compact: bool = False) -> tuple[Aggregate, Path]:
     """Reduce a study's runs to the statistics tables and the report. `compact` first merges small files."""
-    return digest_study(Store(store), study, compact)
+    return digest_study(patiently(lambda: Store(store)), study, compact)

@@ -7,10 +7,11 @@ from typing import Any
 import pyarrow as pa
 
 from hubsweep.flows.cluster_file import read_cluster
+from hubsweep.grids import limits
 from hubsweep.grids.agenda import Agenda, Census
 from hubsweep.grids.overrides import with_values
 from hubsweep.grids.plan import Plan
-from hubsweep.grids.resume import read_stored
+from hubsweep.grids.resume import members, read_stored, superseded
 from hubsweep.grids.study import read_study
 from hubsweep.solvers.errors import InputError
 from hubsweep.storage.store import NoStore, Store
@@ -59,23 +60,31 @@ class Prepared:
         for network in self.plan.networks:
             self.store.put_network(network)
         whole = not self.request.only and not self.request.values
-        self.store.plan(self.plan.study.name, self.members, replace=whole, label=self.plan.label)
+        new_limits = any(key in self.request.values for key in limits.KEYS)
+        replaced = superseded(self.plan, self.agenda.stored) if new_limits else []
+        self.store.plan(self.plan.study.name, self.members, whole, self.plan.label, replaced)
+
+    def enrol_found(self) -> None:
+        """Add to the study the stored steps of fronts that this sweep's runs led to."""
+        study, agenda = self.plan.study.name, self.agenda
+        rows = [row for job, ended in agenda.found for row in members(study, agenda.stored, job, ended)]
+        self.store.extend_plan(study, rows)
 
 
 def prepare(request: Request) -> Prepared:
     plan = request.plan()
     store = Store(request.store, create=True)
     damaged = store.repair()
-    ended, members = read_stored(plan, store, request.retry_failed)
-    agenda = Agenda(plan, ended)
-    return Prepared(request, plan, store, agenda, agenda.census(), members, damaged)
+    stored, planned = read_stored(plan, store, request.retry_failed)
+    agenda = Agenda(plan, stored)
+    return Prepared(request, plan, store, agenda, agenda.census(), planned, damaged)
 
 
 def survey(request: Request) -> Census:
     """What a sweep would do. Writes nothing, and takes a store that is not there yet as empty."""
     plan = request.plan()
     try:
-        ended, _ = read_stored(plan, Store(request.store), request.retry_failed)
+        stored, _ = read_stored(plan, Store(request.store), request.retry_failed)
     except NoStore:
-        ended = {}
-    return Agenda(plan, ended).census()
+        stored = None
+    return Agenda(plan, stored).census()

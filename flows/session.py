@@ -34,6 +34,7 @@ class Session:
             patiently(self.prepared.enrol, self.notify, self._check_cancel)
             if self.tally.all.left:
                 self._dispatch()
+                patiently(self.prepared.enrol_found, self.notify, self._check_cancel)
             self.solving_done = True
         except BaseException as error:
             self.error = error

@@ -2,26 +2,17 @@
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from statistics import fmean
 from typing import Any
 
 from hubsweep.grids.job import Job
 from hubsweep.grids.plan import Plan
+from hubsweep.grids.stored import Ended, Reason, StoredRuns, mean_time
 from hubsweep.solvers.verdict import FAILED
 
 FRONT_WALKS = 4
 """A front's cost range is cut into this many walks: a fixed number, so a resumed front has the same steps."""
-
-
-@dataclass(frozen=True, slots=True)
-class Ended:
-    """What later runs need to know of one that has ended."""
-
-    status: str
-    seconds: float
-    next_epsilon: float | None = None
 
 
 @dataclass
@@ -33,31 +24,44 @@ class Census:
     failed: Counter[tuple[str, str]]
     worst_seconds: defaultdict[tuple[str, str], float]
     open_fronts: int = 0
+    reasons: defaultdict[tuple[str, str], Counter[Reason]] = field(
+        default_factory=lambda: defaultdict(Counter)
+    )
 
 
 class Agenda:
-    """Hands out jobs with `take`, and learns from `finish`. `ended` holds the stored runs of the plan."""
+    """Hands out jobs with `take`, and learns from `finish`.
 
-    def __init__(self, plan: Plan, ended: Mapping[str, Ended], parallel: bool = True) -> None:
+    `found` collects the stored steps of fronts that came to light only when a new run led to them.
+    """
+
+    def __init__(self, plan: Plan, stored: StoredRuns | None = None, parallel: bool = True) -> None:
         self._plan, self._parallel = plan, parallel
         self._walks = FRONT_WALKS if parallel else 1
-        self._ended = dict(ended)
+        self.stored = stored or StoredRuns({})
+        self.found: list[tuple[Job, Ended]] = []
+        self._times: dict[str, Ended] = {}
         self._steps: deque[Job] = deque()
         self._running = 0
         self._timers = {block.recipe.method for timed in plan.blocks for block in timed.timed_by}
-        self._stages = deque([self._stage(timed=False)] + ([self._stage(timed=True)] if self._timers else []))
+        self._timed = (False, True) if self._timers else (False,)
+        self._stages = deque(map(self._stage, self._timed))
+
+    def walk(self) -> Iterator[tuple[Job, Ended | None]]:
+        """Every run that is known before any starts, with its stored answer if it has one."""
+        return self._walk(job for timed in self._timed for job in self._jobs(timed))
 
     def census(self) -> Census:
         census = Census(Counter(), Counter(), Counter(), defaultdict(float))
-        for first in self._plan.jobs():
-            for job, ended in self._walk([first]):
-                if ended is None:
-                    census.to_do[job.group] += 1
-                    census.worst_seconds[job.group] += job.recipe.time_limit
-                    census.open_fronts += job.front_id is not None and not job.recipe.whole_front
-                else:
-                    census.stored[job.group] += 1
-                    census.failed[job.group] += ended.status in FAILED
+        for job, ended in self.walk():
+            if ended is None:
+                census.to_do[job.group] += 1
+                census.reasons[job.group][self.stored.reason(job)] += 1
+                census.worst_seconds[job.group] += job.recipe.time_limit
+                census.open_fronts += job.front_id is not None and not job.recipe.whole_front
+            else:
+                census.stored[job.group] += 1
+                census.failed[job.group] += ended.status in FAILED
         return census
 
     def take(self) -> Job | None:
@@ -79,23 +83,28 @@ class Agenda:
         self._running -= 1
         ended = Ended(rows[0]["status"], rows[0]["seconds"], rows[0]["next_epsilon"])
         if job.recipe.method in self._timers:
-            self._ended[job.run_id] = ended
-        new = list(self._unfinished(self._following(job, ended)))
+            self._times[job.run_id] = ended
+        following = list(self._walk(self._following(job, ended)))
+        self.found += [(step, answer) for step, answer in following if answer is not None]
+        new = [step for step, answer in following if answer is None]
         self._steps.extend(new)
         return len(new)
 
+    def _jobs(self, timed: bool) -> Iterator[Job]:
+        return (job for job in self._plan.jobs(longest_first=self._parallel) if bool(job.timed_by) == timed)
+
     def _stage(self, timed: bool) -> Iterator[Job]:
-        jobs = (job for job in self._plan.jobs(longest_first=self._parallel) if bool(job.timed_by) == timed)
-        return self._unfinished(map(self._with_mean_time, jobs) if timed else jobs)
+        for job, ended in self._walk(map(self._with_mean_time, self._jobs(timed))):
+            if ended is None:
+                yield job
+            elif job.recipe.method in self._timers:
+                self._times[job.run_id] = ended
 
     def _with_mean_time(self, job: Job) -> Job:
-        sources = [self._ended[run_id] for run_id in job.timed_by]
-        sound = [ended for ended in sources if ended.status not in FAILED] or sources
-        limit = max(fmean(ended.seconds for ended in sound), 1e-6)
+        if not job.timed_by:
+            return job
+        limit = mean_time(self._times[run_id] for run_id in job.timed_by)
         return replace(job, recipe=replace(job.recipe, time_limit=limit))
-
-    def _unfinished(self, jobs: Iterable[Job]) -> Iterator[Job]:
-        return (job for job, ended in self._walk(jobs) if ended is None)
 
     def _walk(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Ended | None]]:
         """`jobs`, and the steps that the stored ones among them lead to."""
@@ -103,7 +112,9 @@ class Agenda:
             waiting = [first]
             while waiting:
                 job = waiting.pop()
-                ended = self._ended.get(job.run_id)
+                ended = self.stored.answer(job)
+                if ended is not None and ended.run_id and job.run_id == job.planned_front:
+                    job = replace(job, front_id=ended.run_id)
                 yield job, ended
                 if ended is not None:
                     waiting += self._following(job, ended)
@@ -113,7 +124,7 @@ class Agenda:
         below = ended.next_epsilon
         if job.front_id is None or job.recipe.whole_front or below is None:
             return []
-        if job.run_id != job.front_id:
+        if job.run_id != job.planned_front:
             return [job.step(below, job.floor)] if job.floor is None or below > job.floor else []
         rules, instance = job.case.problem.front, job.case.instance()
         assert rules is not None

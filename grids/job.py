@@ -1,23 +1,19 @@
 """One run, before it is run: an instance, a way to solve it, and the hashes that identify it."""
 
-import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from hubsweep.grids.sources import OwnCode, digest
+from hubsweep.grids.hashing import canonical, digest
+from hubsweep.grids.own_code import OwnCode
 from hubsweep.solvers.network import Network
 from hubsweep.solvers.problem import Problem
 from hubsweep.solvers.registry import get_problem
 
 
-def canonical(values: Mapping[str, Any]) -> str:
-    return json.dumps(values, sort_keys=True, ensure_ascii=False, separators=(",", ":"))
-
-
 @dataclass(frozen=True, slots=True)
 class Case:
-    """An instance. `params` has its defaults filled in; `network_keys` say where `network` came from."""
+    """An instance. `params` is `Settings.identity`; `network_keys` say where `network` came from."""
 
     problem_name: str
     network: Network
@@ -59,6 +55,7 @@ class Recipe:
     memory_limit: int
     code: OwnCode | None = None
     whole_front: bool = False
+    limit_share: float = 1.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,7 +63,8 @@ class Job:
     """A run to do.
 
     `timed_by` holds the runs whose mean time is its limit. On a front, `front_id` is the run without a
-    budget, and the walk from this step ends at the budget `floor`, where another walk began.
+    budget, and the walk from this step ends at the budget `floor`, where another walk began. The ids of the
+    steps come from `planned_front`, which differs from `front_id` if a run under other limits answers that.
     """
 
     run_id: str
@@ -79,6 +77,7 @@ class Job:
     timed_by: tuple[str, ...] = ()
     front_id: str | None = None
     floor: float | None = None
+    planned_front: str | None = None
 
     @staticmethod
     def of(
@@ -92,7 +91,9 @@ class Job:
         front_id = run_id if case.is_front else None
         if case.is_front and not recipe.whole_front:
             case = case.with_budget(None)
-        return Job(run_id, digest(*who), case, recipe, repeat, seed, label, timed_by, front_id)
+        return Job(
+            run_id, digest(*who), case, recipe, repeat, seed, label, timed_by, front_id, None, front_id
+        )
 
     @property
     def group(self) -> tuple[str, str]:
@@ -100,6 +101,7 @@ class Job:
 
     def step(self, epsilon: float | None, floor: float | None = None) -> "Job":
         """The step of this job's front that has the budget `epsilon`."""
-        assert self.front_id is not None
-        run_id = self.front_id if epsilon is None else digest(self.front_id, repr(float(epsilon)))
+        front = self.planned_front
+        assert front is not None
+        run_id = front if epsilon is None else digest(front, repr(float(epsilon)))
         return replace(self, run_id=run_id, case=self.case.with_budget(epsilon), floor=floor)

@@ -5,6 +5,7 @@ import re
 
 from hubsweep.solvers.errors import InputError
 
+KEYS = ("time_limit", "memory_limit")
 DEFAULT_TIME_LIMIT = 600.0
 DEFAULT_MEMORY_LIMIT = "4GB"
 DEFAULT_SEED = 1

@@ -41,7 +41,7 @@ class Cases:
         for values in combinations(self._axes):
             params = self._problem.params.parse(values, self._problem.name)
             params = self._problem.instance(self.network, params).params  # the network may settle a default
-            yield Case.of(self._problem.name, self.network, self._keys, params.model_dump(mode="json"))
+            yield Case.of(self._problem.name, self.network, self._keys, params.identity())
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,21 @@ from typing import Any
 
 from hubsweep.grids import limits
 from hubsweep.grids.axes import combinations
-from hubsweep.grids.job import Recipe, canonical
-from hubsweep.grids.sources import read_own_method, registered_version
+from hubsweep.grids.hashing import canonical
+from hubsweep.grids.job import Recipe
+from hubsweep.grids.own_code import read_own_method
 from hubsweep.grids.study import MethodEntry, Study
+from hubsweep.grids.versions import own_version, registered_version
 
 
 def expand_recipes(study: Study, entry: MethodEntry) -> Iterator[Recipe]:
     method = entry.method
-    code, version = (None, registered_version(method)) if method else read_own_method(entry.name, study.base)
+    code = None
+    if method:
+        version = registered_version(method)
+    else:
+        code = read_own_method(entry.name, study.base)
+        version = own_version(code)
     for options in combinations(entry.axes):
         own: dict[str, Any] = {}
         if "time_limit" in options:
@@ -24,17 +31,18 @@ def expand_recipes(study: Study, entry: MethodEntry) -> Iterator[Recipe]:
         if entry.mean_of:
             own["time_limit"] = f"mean of {entry.mean_of}"
         if method:
-            options = method.options.parse(options, method.name).model_dump(mode="json")
+            options = method.options.parse(options, method.name).identity()
             _require_solver(options.get("solver", "highs"))
         yield Recipe(
             method=Path(entry.name).name,
-            version=version,
+            version=version.name,
             options=options,
             shown=canonical(options | own),
             time_limit=time_limit,
             memory_limit=own.get("memory_limit", study.memory_limit),
             code=code,
             whole_front=bool(method and method.whole_front),
+            limit_share=version.limit_share,
         )
 
 

@@ -21,7 +21,8 @@ from typing import Any
 import numba
 import numpy as np
 import platformdirs
-from numba.core import caching, compiler, serialize, sigutils, types
+from numba.core import caching, compiler, serialize, sigutils
+from numba.core.types.containers import BaseTuple, List, ListType
 from numba.extending import is_jitted
 
 UNUSED_DAYS = 90
@@ -150,8 +151,8 @@ def _describe(value: Any) -> object:
 
 def _describe_type(kind: Any) -> object:
     """Numba's name for a named tuple's type leaves out its fields, whose order the machine code relies on."""
-    if isinstance(kind, types.BaseTuple):
+    if isinstance(kind, BaseTuple):
         return _describe(getattr(kind, "instance_class", None)), [_describe_type(item) for item in kind]
-    if isinstance(kind, types.List | types.ListType):
+    if isinstance(kind, List | ListType):
         return str(kind), _describe_type(kind.dtype)
     return str(kind)

@@ -17,6 +17,13 @@ class Method:
 
     It is imported only by the process that runs it, so that planning a study loads no solver.
     `whole_front` says that it answers `epsilon = "front"` in one run; otherwise the sweep walks the front.
+
+    `version` is part of a run's identity: change it when the method's results or speed change. Without one,
+    a hash of the package's source stands in.
+
+    `limit_share` is the share of its time limit within which the method does not act on that limit: 1 if it
+    only stops there, and 0 if it plans by it from the start. A stored run that ended within this share
+    answers for other limits too. Without a `version` it is 0 if the source reads a limit.
     """
 
     name: str
@@ -25,6 +32,8 @@ class Method:
     summary: str = ""
     options: type[Settings] = NoOptions
     whole_front: bool = False
+    version: str | None = None
+    limit_share: float = 1.0
 
     def load(self) -> Callable[..., object]:
         function: Callable[..., object] = pkgutil.resolve_name(self.target)

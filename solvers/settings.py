@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from typing import Self, get_args
+from typing import Any, ClassVar, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -13,9 +13,26 @@ class Settings(BaseModel):
     """Frozen keys whose values are scalars, since a list in a study is an axis.
 
     Give each field a `description`: `hubsweep list` shows it.
+
+    `first_keys` names the fields of the class's first release. Any other field counts in the identity of a
+    run only where it differs from its default, so adding one changes no id and no seed. Such a default must
+    mean what the code did before, and never change. Without `first_keys` every field always counts.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
+
+    first_keys: ClassVar[tuple[str, ...] | None] = None
+
+    def identity(self) -> dict[str, Any]:
+        """The keys and values that identify a run, and that are stored with it."""
+        fields, first = type(self).model_fields, self.first_keys
+        return {
+            key: value
+            for key, value in self.model_dump(mode="json").items()
+            if first is None
+            or key in first
+            or getattr(self, key) != fields[key].get_default(call_default_factory=True)
+        }
 
     @classmethod
     def parse(cls, values: Mapping[str, object], owner: str) -> Self:
@@ -58,8 +75,12 @@ class Settings(BaseModel):
 class NoOptions(Settings):
     """The options of a method that has none."""
 
+    first_keys = ()
+
 
 class SolverOptions(Settings):
     """What the options of every `milp` and `lp` start from."""
+
+    first_keys: ClassVar[tuple[str, ...]] = ("solver",)
 
     solver: str = Field("highs", description="highs, or any solver that Pyomo knows")

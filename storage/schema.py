@@ -24,7 +24,7 @@ RUNS = pa.schema(
         ("network_id", pa.string()),  # `Network.digest`
         ("problem", pa.string()),
         ("method", pa.string()),
-        ("method_version", pa.string()),  # a hash of the method's source
+        ("method_version", pa.string()),  # declared by the method, or a hash of its source
         ("options", pa.string()),  # JSON, keys sorted, defaults filled in, with the method's own limits
         ("repeat", pa.int32()),  # from 0
         ("seed", pa.int64()),
@@ -85,6 +85,10 @@ STUDY_RUNS = pa.schema(
         # after an edit of its method, takes the earlier one's place. A front's steps share one slot.
         ("slot", pa.string()),
         ("label", pa.string()),
+        # Null unless the run had other limits than the study's: what the statistics count it under.
+        ("planned_options", pa.string()),
+        ("planned_time_limit", pa.float64()),
+        ("planned_front_id", pa.string()),
     ],
     metadata=_VERSIONED,
 )

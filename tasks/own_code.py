@@ -9,7 +9,8 @@ from functools import lru_cache
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-from hubsweep.grids.sources import OwnCode, SourceFile
+from hubsweep.grids.hashing import digest
+from hubsweep.grids.own_code import OwnCode, SourceFile
 
 
 class _Shipped(importlib.abc.MetaPathFinder, importlib.abc.Loader):
@@ -43,6 +44,12 @@ def load_own(code: OwnCode) -> Callable[..., object]:
         sys.modules.pop(name, None)
     main, *imported = code.files
     # The main file may be called random.py or my.method.py, so it gets a name that nothing else has.
-    _shipped.files = {file.module: file for file in imported} | {"hubsweep_own_method": main}
-    function: Callable[..., object] = getattr(importlib.import_module("hubsweep_own_method"), code.function)
+    name = f"{main.package}.hubsweep_own_method".lstrip(".")
+    folders = [SourceFile(folder, f"{folder.replace('.', '/')}/__init__.py", "") for folder in code.folders]
+    _shipped.files = {file.module: file for file in (*folders, *imported)} | {name: main}
+    if any("numba" in file.text for file in code.files):
+        from hubsweep.solvers.kernel_cache import separate_numba_cache  # loads Numba
+
+        separate_numba_cache(digest(*(file.text for file in code.files)))
+    function: Callable[..., object] = getattr(importlib.import_module(name), code.function)
     return function

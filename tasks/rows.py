@@ -7,7 +7,8 @@ from dataclasses import asdict, replace
 from datetime import datetime
 from typing import Any
 
-from hubsweep.grids.job import Job, canonical
+from hubsweep.grids.hashing import canonical
+from hubsweep.grids.job import Job
 from hubsweep.solvers.direct import Step, judge_steps
 from hubsweep.solvers.result import Result
 from hubsweep.solvers.run import TracePoint

@@ -40,7 +40,7 @@ def solve_plan(
     plan: Plan, supervisor: Supervisor, on_compile: Callable[[], object] = lambda: None
 ) -> Iterator[tuple[Job, Row]]:
     """One run after another, in the order given. A front is a single walk, so no point comes twice."""
-    agenda = Agenda(plan, {}, parallel=False)
+    agenda = Agenda(plan, parallel=False)
     while (job := agenda.take()) is not None:
         rows = execute(job, supervisor, on_compile=on_compile)
         agenda.finish(job, rows)

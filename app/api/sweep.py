@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from logging import getLogger
 from typing import Any
 
@@ -19,13 +19,17 @@ Keys = Mapping[str, Any] | Iterable[str] | None
 
 @dataclass(frozen=True)
 class Forecast:
-    """One problem and method of a dry run. `core_hours` is the worst case: each run takes its limit."""
+    """One problem and method of a dry run. `core_hours` is the worst case: each run takes its limit.
+
+    `reasons` splits `to_do` into "new", "method changed", "limit raised", "limit lowered" and "failed".
+    """
 
     problem: str
     method: str
     to_do: int
     stored: int
     core_hours: float
+    reasons: Mapping[str, int] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,13 @@ def dry_run(
     """Validate a study and count what `run` would do. Writes nothing."""
     census = survey(request_for(study, store, only, set, None, None, retry_failed, label))
     methods = tuple(
-        Forecast(*group, census.to_do[group], census.stored[group], census.worst_seconds[group] / 3600)
+        Forecast(
+            *group,
+            census.to_do[group],
+            census.stored[group],
+            census.worst_seconds[group] / 3600,
+            {str(reason): count for reason, count in census.reasons[group].most_common()},
+        )
         for group in sorted(census.to_do + census.stored)
     )
     hours = sum(method.core_hours for method in methods)

@@ -43,7 +43,7 @@ def run(
     cluster
         A Dask scheduler's address, or a cluster file for TLS, SLURM or PBS.
     dry_run
-        Count the runs and the worst-case core-hours, and run nothing.
+        Count the runs to do, with the reasons and the worst-case core-hours, and run nothing.
     retry_failed
         Do again the runs that are stored as invalid, out_of_memory, crashed or error.
     label
@@ -71,9 +71,17 @@ def _print_dry_run(dry: "DryRun") -> None:
     from hubsweep.cli.output import print_table
 
     rows = [
-        (m.problem, m.method, f"{m.to_do:,}", f"{m.stored:,}", f"{m.core_hours:,.2f}") for m in dry.methods
+        (
+            m.problem,
+            m.method,
+            f"{m.to_do:,}",
+            f"{m.stored:,}",
+            f"{m.core_hours:,.2f}",
+            ", ".join(f"{count:,} {reason}" for reason, count in m.reasons.items()),
+        )
+        for m in dry.methods
     ]
-    print_table(["problem", "method", "to do", "stored", "core-hours"], rows)
+    print_table(["problem", "method", "to do", "stored", "core-hours", "why"], rows)
     print(
         f"\n{dry.to_do:,} runs to do, {dry.stored:,} already stored; "
         f"at worst {dry.core_hours:,.2f} core-hours."

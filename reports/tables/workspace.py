@@ -24,6 +24,13 @@ SET disabled_optimizers = 'join_order,build_side_probe_side';
 SET threads = least(current_setting('threads'), 4);
 """
 
+# Runs that were done under other limits than the study's, and that answer for it since they fit in those.
+_REUSED = """
+CREATE TEMP TABLE reused AS
+SELECT DISTINCT ON (run_id) run_id, planned_options, planned_time_limit, planned_front_id
+FROM study_runs WHERE study = ? AND planned_options IS NOT NULL
+"""
+
 _CONSTANTS = {
     "OPTIMALITY_GAP": repr(OPTIMALITY_GAP),
     "CLAIM_TOLERANCE": repr(CLAIM_TOLERANCE),
@@ -63,6 +70,7 @@ def prepare(connection: duckdb.DuckDBPyConnection, study: str) -> Workspace:
     connection.execute(
         "CREATE TEMP TABLE planned AS SELECT DISTINCT run_id FROM study_runs WHERE study = ?", [study]
     )
+    connection.execute(_REUSED, [study])
     connection.execute(_AS_WRITTEN)
     connection.execute(sql("prepare"))
     found = Workspace(connection, []).rows("FROM config_keys")

@@ -23,15 +23,36 @@ PROBLEM = Problem(
     pairs=pairs,
     example={"n": 6},
     methods=(
-        Method("exact", f"{__name__}.exact:solve", "exact", "branch and cut on the hub set"),
-        Method("milp", f"{__name__}.milp:solve", "exact", "the published model (1)–(6)", MilpOptions),
-        Method("lp", f"{__name__}.milp:relax", "relaxation", "its linear relaxation", LpOptions),
+        Method(
+            "exact",
+            f"{__name__}.exact:solve",
+            "exact",
+            "branch and cut on the hub set",
+            version="5a8c332a9d5b",
+        ),
+        Method(
+            "milp",
+            f"{__name__}.milp:solve",
+            "exact",
+            "the published model (1)–(6)",
+            MilpOptions,
+            version="3d9688571fed",
+        ),
+        Method(
+            "lp",
+            f"{__name__}.milp:relax",
+            "relaxation",
+            "its linear relaxation",
+            LpOptions,
+            version="3d9688571fed",
+        ),
         Method(
             "hill-climb",
             f"{__name__}.hill_climb:solve",
             "heuristic",
             "the paper's local search with four moves",
             HillClimbOptions,
+            version="fd2c16ff15c8",
         ),
         Method(
             "local-branching",
@@ -39,6 +60,7 @@ PROBLEM = Problem(
             "exact",
             "local branching on the published model, started from LS2",
             LocalBranchingOptions,
+            version="c57e1ac920b3",
         ),
     ),
 )

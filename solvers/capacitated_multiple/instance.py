@@ -18,6 +18,8 @@ ROUNDING = 1e-12
 
 
 class Params(Settings):
+    first_keys = ("collect", "alpha", "distribute")
+
     collect: float = Field(3.0, ge=0, description="cost per unit of flow and distance, origin to first hub")
     alpha: float = Field(0.75, ge=0, description="cost per unit of flow and distance, hub to hub")
     distribute: float = Field(

@@ -18,6 +18,8 @@ RADIUS_TOLERANCE = 1e-9
 
 
 class Params(Settings):
+    first_keys = ("alpha", "beta", "allocation", "hub_cost", "hub_link_cost")
+
     alpha: float = Field(ge=0, le=1, description="the factor on the length of a hub link, from 0 to 1")
     beta: float = Field(gt=0, description="the radius: the longest trip allowed, in units of distance")
     allocation: Literal["single", "multiple"] = Field(

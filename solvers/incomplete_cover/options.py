@@ -8,4 +8,6 @@ from hubsweep.solvers.settings import SolverOptions
 
 
 class MilpOptions(SolverOptions):
+    first_keys = ("solver", "cuts")
+
     cuts: Literal["none"] = Field("none", description="valid inequalities; the thesis has none")

@@ -16,6 +16,8 @@ NAME = "incomplete-routing"
 
 
 class Params(Settings):
+    first_keys = ("alpha", "hub_cost", "hub_link_rate", "link_rate", "allocation", "tree", "direct_links")
+
     alpha: float = Field(ge=0, le=1, description="the factor on a unit's cost along a hub link, from 0 to 1")
     hub_cost: float | None = Field(
         None, ge=0, description="the cost of any hub; without it, each node's fixed_cost"

@@ -26,6 +26,8 @@ COMBINATIONS = {
 
 
 class Params(Settings):
+    first_keys = ("p", "beta", "alpha", "modes", "fast_time", "fast_cost")
+
     p: int | Literal["min"] = Field(
         "min", description='number of hubs, or "min": the fewest whose capacities add up to the total flow'
     )

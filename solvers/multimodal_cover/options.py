@@ -8,6 +8,8 @@ from hubsweep.solvers.settings import Settings, SolverOptions
 
 
 class ModelOptions(SolverOptions):
+    first_keys = ("solver", "cuts")
+
     cuts: Literal["none", "9-10", "11", "12", "13", "14", "all"] = Field(
         "none",
         description='the paper\'s inequalities to add: "none", "9-10", "11", "12", "13", "14" or "all"; '
@@ -16,6 +18,8 @@ class ModelOptions(SolverOptions):
 
 
 class TabuOptions(Settings):
+    first_keys = ("iterations", "shifts", "tabu_size", "reallocate")
+
     iterations: int | None = Field(None, ge=1, description="rounds of the search; by default (p − 1)·n")
     shifts: int | None = Field(None, ge=1, description="swaps tried in a round; by default (n − p)^p")
     tabu_size: int | None = Field(None, ge=0, description="swaps kept tabu; by default ⌊n/3⌋")

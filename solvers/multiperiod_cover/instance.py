@@ -24,6 +24,8 @@ BUDGET_TOLERANCE = 1e-12
 
 
 class Params(Settings):
+    first_keys = ("p", "alpha", "beta", "periods", "epsilon", "scenario")
+
     p: int | str = Field(description='hubs in each period: one number, or one per period as in "2/3/3"')
     alpha: float = Field(ge=0, le=1, description="the discount on the leg between hubs")
     beta: float = Field(ge=0, description="the longest path that covers a pair")

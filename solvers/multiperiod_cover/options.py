@@ -8,6 +8,8 @@ from hubsweep.solvers.settings import SolverOptions
 
 
 class MilpOptions(SolverOptions):
+    first_keys = ("solver", "cuts")
+
     cuts: Literal["none", "17"] = Field("none", description="17 adds: a pair uses at most one path")
 
     @field_validator("cuts", mode="before")
@@ -17,6 +19,8 @@ class MilpOptions(SolverOptions):
 
 
 class BendersOptions(SolverOptions):
+    first_keys = ("solver", "cuts")
+
     cuts: Literal["none", "46-47"] = Field(
         "none", description="none is the classical method; 46-47 is the improved one"
     )

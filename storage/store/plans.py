@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -22,15 +23,26 @@ def prefix_of(file_name: str) -> str:
     return file_name[: 2 * (_KEY_LENGTH + 1)]
 
 
-def set_plan(folder: Folder, study: str, label: str | None, table: pa.Table, replace: bool) -> None:
+def set_plan(
+    folder: Folder, study: str, label: str | None, table: pa.Table, replace: bool, superseded: Sequence[str]
+) -> None:
     """Needs the store's lock."""
+    _add_columns(folder)
     prefix = f"{key(study)}-{key(label)}-"
     earlier = folder.listing(prefix)
     if not replace:
-        table = pa.concat_tables([table, without(folder.read(earlier), "slot", table["slot"])])
+        kept = without(folder.read(earlier), "slot", table["slot"])
+        table = pa.concat_tables([table, without(kept, "run_id", pa.array(superseded, pa.string()))])
     folder.change(
         [parquet.encode([first_of_each(table)], folder.schema)] if len(table) else [], earlier, prefix
     )
+
+
+def _add_columns(folder: Folder) -> None:
+    """Rewrite the files of a release that had fewer columns: most readers of a folder want one schema."""
+    for name in folder.listing():
+        if not set(folder.schema.names) <= set(parquet.footer(folder.files, folder.path(name)).schema.names):
+            folder.change([folder.rewritten([name])], [name], prefix_of(name))
 
 
 def extend_plan(folder: Folder, study: str, table: pa.Table) -> None:

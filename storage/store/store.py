@@ -73,11 +73,16 @@ class Store:
         with explained("read", self.uri):
             return self._runs.consistently(lambda names: self._runs.read(names, columns))
 
-    def plan(self, study: str, rows: Rows, replace: bool, label: str | None = None) -> None:
-        """Set a study's runs of one label. Without `replace`, earlier rows of other slots stay."""
+    def plan(
+        self, study: str, rows: Rows, replace: bool, label: str | None = None, superseded: Sequence[str] = ()
+    ) -> None:
+        """Set a study's runs of one label. Without `replace`, earlier rows of other slots stay,
+        save those of the `superseded` runs."""
         table = _with(_with(_as_table(rows, STUDY_RUNS), "study", study), "label", label)
         with self._writing():
-            self._despite_damage(lambda: plans.set_plan(self._plans, study, label, table, replace))
+            self._despite_damage(
+                lambda: plans.set_plan(self._plans, study, label, table, replace, superseded)
+            )
 
     def extend_plan(self, study: str, rows: Rows) -> None:
         """Add the rows that the study's plan lacks."""

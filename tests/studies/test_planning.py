@@ -3,8 +3,9 @@ import json
 import pytest
 
 from hubsweep.flows.request import Request
-from hubsweep.grids.agenda import Agenda, Ended
+from hubsweep.grids.agenda import Agenda
 from hubsweep.grids.axes import read_assignments
+from hubsweep.grids.stored import Ended, StoredRuns
 
 STUDY = """
 time_limit = 60
@@ -118,7 +119,7 @@ methods = [{ name = "milp", time_limit = { mean_of = "hill-climb" } }, { name = 
 
 
 def test_an_equal_time_run_waits_for_its_sources_and_is_stable_on_resume(plan):
-    agenda = Agenda(plan(EQUAL_TIME), {})
+    agenda = Agenda(plan(EQUAL_TIME))
     first, second = agenda.take(), agenda.take()
     for job, seconds in ((first, 1.0), (second, 2.0)):
         assert agenda.take() is None
@@ -128,6 +129,8 @@ def test_an_equal_time_run_waits_for_its_sources_and_is_stable_on_resume(plan):
     assert json.loads(timed.recipe.shown)["time_limit"] == "mean of hill-climb"
 
     stored = {first.run_id: Ended("feasible", 1.0), second.run_id: Ended("feasible", 2.0)}
-    again = Agenda(plan(EQUAL_TIME, only=["method=milp"]), stored).take()
+    again = Agenda(plan(EQUAL_TIME, only=["method=milp"]), StoredRuns(stored)).take()
     assert (again.run_id, again.recipe.time_limit) == (timed.run_id, 1.5)
-    assert Agenda(plan(EQUAL_TIME), stored | {timed.run_id: Ended("feasible", 1.5)}).take() is None
+    assert (
+        Agenda(plan(EQUAL_TIME), StoredRuns(stored | {timed.run_id: Ended("feasible", 1.5)})).take() is None
+    )

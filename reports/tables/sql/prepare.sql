@@ -14,14 +14,16 @@ CREATE TEMP MACRO excess(a, b, base) AS
          ELSE (a - b) / coalesce(nullif(abs(base), 0), greatest(abs(a), abs(b))) END;
 
 CREATE TEMP VIEW own_runs AS
-SELECT * REPLACE (coalesce(options, '{}') AS options, coalesce(method_version, '') AS method_version,
-                  coalesce(maximise, false) AS maximise),
+SELECT * REPLACE (coalesce(planned_options, options, '{}') AS options,
+                  coalesce(planned_time_limit, time_limit) AS time_limit,
+                  coalesce(planned_front_id, front_id) AS front_id,
+                  coalesce(method_version, '') AS method_version, coalesce(maximise, false) AS maximise),
        front_id IS NOT NULL AS front,
        objective IS NOT NULL AND status <> 'invalid' AND verified IS NOT false AS has_design,
        -- A model with an inequality that is not always valid says so in its details.
        isfinite(bound) AND status <> 'invalid'
            AND NOT regexp_matches(coalesce(details, ''), '"proves": ?false') AS valid_bound
-FROM runs SEMI JOIN planned USING (run_id);
+FROM runs SEMI JOIN planned USING (run_id) LEFT JOIN reused USING (run_id);
 
 CREATE TEMP TABLE config_keys AS
 SELECT row_number() OVER () AS config, *

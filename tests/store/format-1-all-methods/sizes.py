@@ -1,0 +1,2 @@
+def nodes(instance):
+    return range(instance.network.n)
