@@ -16,15 +16,15 @@ if TYPE_CHECKING:
     from hubsweep.api.solve import solve
     from hubsweep.api.sweep import dry_run, run
     from hubsweep.api.upkeep import compact, verify
-    from hubsweep.solvers.design import Design, Link, Node, Panel, Score
+    from hubsweep.solvers.core.design import Design, Link, Node, Panel, Score
+    from hubsweep.solvers.core.errors import InputError, InvalidDesign, SweepStopped
+    from hubsweep.solvers.core.network import Network
+    from hubsweep.solvers.core.problem import Method, Problem
+    from hubsweep.solvers.core.result import Result
+    from hubsweep.solvers.core.run import Run
+    from hubsweep.solvers.core.settings import Settings
     from hubsweep.solvers.direct import solve_network
-    from hubsweep.solvers.errors import InputError, InvalidDesign, SweepStopped
     from hubsweep.solvers.mip.driver import solve_lp, solve_milp
-    from hubsweep.solvers.network import Network
-    from hubsweep.solvers.problem import Method, Problem
-    from hubsweep.solvers.result import Result
-    from hubsweep.solvers.run import Run
-    from hubsweep.solvers.settings import Settings
 
 _EXPORTS = {
     "api.catalog": "catalog",

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from prefect import flow
 
-from hubsweep.flows.digest import digest_study
 from hubsweep.reports.aggregate import Aggregate
+from hubsweep.reports.summarise import summarise
 from hubsweep.storage.store import Store
 from hubsweep.storage.store.outage import patiently
 
@@ -13,4 +13,4 @@ from hubsweep.storage.store.outage import patiently
 @flow(name="aggregate", flow_run_name="{study} · aggregate", persist_result=False)
 def aggregate_flow(study: str, store: str = "results", compact: bool = False) -> tuple[Aggregate, Path]:
     """Reduce a study's runs to the statistics tables and the report. `compact` first merges small files."""
-    return digest_study(patiently(lambda: Store(store)), study, compact)
+    return summarise(patiently(lambda: Store(store)), study, compact)

@@ -13,13 +13,13 @@ from prefect.runtime import flow_run
 from prefect.states import Cancelled, Completed, Failed, State
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from hubsweep.flows import artifacts
 from hubsweep.flows.aggregate import aggregate_flow
-from hubsweep.flows.cancel import watching_for_cancel
-from hubsweep.flows.home import turn_of
-from hubsweep.flows.outcome import SweepCancelled
-from hubsweep.flows.request import Request, prepare
-from hubsweep.flows.session import Session
+from hubsweep.flows.execution import artifacts
+from hubsweep.flows.execution.cancel import watching_for_cancel
+from hubsweep.flows.execution.outcome import SweepCancelled
+from hubsweep.flows.execution.request import Request, prepare
+from hubsweep.flows.execution.session import Session
+from hubsweep.flows.server.state_dir import turn_of
 
 given_session: ContextVar[Session | None] = ContextVar("given_session", default=None)
 """A caller in this process has prepared the sweep already, and watches its progress."""
@@ -79,11 +79,11 @@ def _sweep(request: Request) -> State:
     session = given_session.get() or Session(prepare(request), logger.warning)
     if given_session.get():
         _also_log(session, logger)
-    tally = session.tally
-    logger.info("%s: %d runs to do, %d stored.", session.study, tally.all.left, tally.stored)
+    progress = session.progress
+    logger.info("%s: %d runs to do, %d stored.", session.study, progress.all.left, progress.stored)
     _session.set(session)
-    watchers = [follow_runs.submit(problem, method) for problem, method in tally.groups]
-    with artifacts.live_progress(tally.all), watching_for_cancel(session.cancelled):
+    watchers = [follow_runs.submit(problem, method) for problem, method in progress.groups]
+    with artifacts.live_progress(progress.all), watching_for_cancel(session.cancelled):
         session.solve()
     for watcher in watchers:
         watcher.wait()
@@ -104,7 +104,7 @@ def _also_log(session: Session, logger: "logging.Logger | logging.LoggerAdapter[
 @task(name="runs", task_run_name="{problem} · {method}", cache_policy=NO_CACHE, persist_result=False)
 def follow_runs(problem: str, method: str) -> State:
     """Stands for all runs of one method in the UI: a Prefect task a run would cost 50 times a Dask task."""
-    count, logger, logged = _session.get().tally.groups[problem, method], get_run_logger(), 0
+    count, logger, logged = _session.get().progress.groups[problem, method], get_run_logger(), 0
     ended = False
     while not ended:
         ended = count.ended.wait(1.0)

@@ -12,7 +12,7 @@ from hubsweep.reports.tables.comparisons import Record, comparisons_table, read_
 from hubsweep.reports.tables.fronts import fronts_table
 from hubsweep.reports.tables.replication import replication_table
 from hubsweep.reports.tables.workspace import Row, Workspace, prepare, sql
-from hubsweep.solvers.errors import InputError, suggest
+from hubsweep.solvers.core.errors import InputError, suggest
 from hubsweep.storage.store import Store
 
 MAX_CONTRADICTIONS = 100

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from hubsweep.reports.document import Table
-from hubsweep.storage.csv_text import safe_cell
+from hubsweep.storage.export.csv_text import safe_cell
 
 MAX_CSV_ROWS = 5000
 """The store has the whole of a longer table, and the page says how to ask for it."""

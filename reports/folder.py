@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Mapping
 from pathlib import Path
 
-from hubsweep.solvers.errors import InputError
+from hubsweep.solvers.core.errors import InputError
 from hubsweep.storage.store import Store
 
 PAGE = "report.html"

@@ -4,16 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from hubsweep.solvers.errors import InvalidDesign
+from hubsweep.solvers.core.errors import InvalidDesign
+from hubsweep.solvers.core.front import BUDGET, budget_of
+from hubsweep.solvers.core.network import Network
+from hubsweep.solvers.core.problem import Problem
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Progress, Run, as_design
+from hubsweep.solvers.core.verdict import Verdict, judge
 from hubsweep.solvers.mip.scheduler import reset_scheduler
-from hubsweep.solvers.network import Network
-from hubsweep.solvers.off_clock import off_the_clock, ticking
-from hubsweep.solvers.problem import Problem
 from hubsweep.solvers.registry import get_problem
 from hubsweep.solvers.rehearsal import prepare
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Progress, Run, as_design
-from hubsweep.solvers.verdict import Verdict, judge
+from hubsweep.solvers.timing.off_clock import off_the_clock, ticking
 
 
 @dataclass(frozen=True)
@@ -109,10 +110,10 @@ def judge_steps(problem: Problem, instance: Any, result: Result, progress: Progr
     """Judge a result, or each of its points under the budget that the point before it leaves."""
     if problem.front is None:
         return (Step(instance, result, judge(problem, instance, result, progress)),)
-    budget = None if instance.params.epsilon == "front" else instance.params.epsilon
+    budget = budget_of(dict(instance.params))
     steps: list[Step] = []
     for point in result.points or (result,):
-        step = problem.instance(instance.network, instance.params.model_copy(update={"epsilon": budget}))
+        step = problem.instance(instance.network, instance.params.model_copy(update={BUDGET: budget}))
         verdict = judge(problem, step, point, None if steps else progress)
         cost = verdict.second_objective
         budget = None if cost is None else problem.front.budget_below(step, cost)

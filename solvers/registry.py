@@ -6,8 +6,8 @@ from functools import cache
 from importlib.metadata import EntryPoint, EntryPoints, entry_points
 from typing import TypeVar
 
-from hubsweep.solvers.errors import InputError, suggest
-from hubsweep.solvers.problem import Method, Problem
+from hubsweep.solvers.core.errors import InputError, suggest
+from hubsweep.solvers.core.problem import Method, Problem
 
 T = TypeVar("T")
 

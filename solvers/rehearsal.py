@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
-from hubsweep.solvers.network import Network
-from hubsweep.solvers.off_clock import ticking
-from hubsweep.solvers.problem import Problem
-from hubsweep.solvers.run import Run
-from hubsweep.solvers.settings import Settings
+from hubsweep.solvers.core.network import Network
+from hubsweep.solvers.core.problem import Problem
+from hubsweep.solvers.core.run import Run
+from hubsweep.solvers.core.settings import Settings
+from hubsweep.solvers.timing.off_clock import ticking
 
 REHEARSAL_SECONDS = 0.15
 """The time limit of a rehearsal. Imports and compiling do not count towards it."""
@@ -56,7 +56,7 @@ def _collect_after_imports(modules: int) -> None:
 
 
 def _built_in_problem(function: Callable[..., object]) -> Problem | None:
-    package = str(getattr(function, "__module__", "")).rpartition(".")[0]
+    package = ".".join(str(getattr(function, "__module__", "")).split(".")[:3])
     return getattr(sys.modules[package], "PROBLEM", None) if package.startswith("hubsweep.solvers.") else None
 
 

@@ -3,8 +3,8 @@
 import json
 from typing import Any
 
-from hubsweep.solvers.network import Network
-from hubsweep.solvers.problem import Problem
+from hubsweep.solvers.core.network import Network
+from hubsweep.solvers.core.problem import Problem
 from hubsweep.storage.networks import NetworkSpec
 
 

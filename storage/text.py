@@ -3,7 +3,7 @@
 import codecs
 from pathlib import Path
 
-from hubsweep.solvers.errors import InputError
+from hubsweep.solvers.core.errors import InputError
 
 MAX_FILE_BYTES = 1_000_000_000
 

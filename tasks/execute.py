@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from datetime import UTC, datetime
 
-from hubsweep.grids.job import Job
-from hubsweep.solvers.run import Progress
-from hubsweep.solvers.verdict import Status
-from hubsweep.tasks.messages import Ending
+from hubsweep.grids.planning.job import Job
+from hubsweep.solvers.core.run import Progress
+from hubsweep.solvers.core.verdict import Status
+from hubsweep.tasks.process.messages import Ending
+from hubsweep.tasks.process.supervisor import Attempt, Supervisor
 from hubsweep.tasks.rows import Row, make_rows
-from hubsweep.tasks.supervisor import Attempt, Supervisor
 
 COMPILING_NOTICE = "Compiling search kernels. This happens once after an install, and is not timed."
 

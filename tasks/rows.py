@@ -7,14 +7,14 @@ from dataclasses import asdict, replace
 from datetime import datetime
 from typing import Any
 
-from hubsweep.grids.hashing import canonical
-from hubsweep.grids.job import Job
+from hubsweep.grids.planning.hashing import canonical
+from hubsweep.grids.planning.job import Job
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import TracePoint
+from hubsweep.solvers.core.verdict import Verdict
 from hubsweep.solvers.direct import Step, judge_steps
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import TracePoint
-from hubsweep.solvers.verdict import Verdict
 from hubsweep.tasks.origin import code_version, cpu_name
-from hubsweep.tasks.supervisor import Attempt
+from hubsweep.tasks.process.supervisor import Attempt
 
 Row = dict[str, Any]
 
@@ -30,7 +30,7 @@ def make_rows(job: Job, attempt: Attempt, started_at: datetime) -> list[Row]:
     """One row or, for a method that returns a whole front, one a point, with the time split evenly."""
     ending, progress = attempt.ending, attempt.progress
     steps = _judge(job, attempt)
-    if job.front_id is None or not job.recipe.whole_front:
+    if job.front_id is None or not job.config.whole_front:
         steps = steps[:1]
     rows = []
     for step in steps:
@@ -63,16 +63,16 @@ def _judge(job: Job, attempt: Attempt) -> Sequence[Step]:
 
 
 def _identity(job: Job) -> Row:
-    case, recipe = job.case, job.recipe
+    case, config = job.case, job.config
     keys = {**case.network_keys, **case.params}
     return {
         "run_id": job.run_id,
         "instance_id": case.instance_id,
         "network_id": case.network.digest,
         "problem": case.problem_name,
-        "method": recipe.method,
-        "method_version": recipe.version,
-        "options": recipe.shown,
+        "method": config.method,
+        "method_version": config.version,
+        "options": config.shown,
         "repeat": job.repeat,
         "seed": job.seed,
         "label": job.label,
@@ -123,10 +123,10 @@ def _cost(job: Job, step: Step, attempt: Attempt, shares: int) -> Row:
         "peak_memory": ending.peak_memory or None,
         "nodes": _count(step.result.nodes, whole.nodes, shares),
         "iterations": _count(step.result.iterations, whole.iterations, shares),
-        "time_limit": job.recipe.time_limit,
-        "memory_limit": job.recipe.memory_limit,
+        "time_limit": job.config.time_limit,
+        "memory_limit": job.config.memory_limit,
         # A method may stop a little early, to have its answer ready on time.
-        "timed_out": unfinished and ending.seconds >= 0.95 * job.recipe.time_limit,
+        "timed_out": unfinished and ending.seconds >= 0.95 * job.config.time_limit,
     }
 
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from hubsweep.grids.study import built_in_studies, read_study
-from hubsweep.solvers.problem import Problem
+from hubsweep.grids.spec.study import built_in_studies, read_study
+from hubsweep.solvers.core.problem import Problem
 from hubsweep.solvers.registry import get_problem, problem_names
 from hubsweep.storage.networks import BUILT_IN
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from hubsweep.solvers.errors import InputError
-from hubsweep.solvers.network import Network
+from hubsweep.solvers.core.errors import InputError
+from hubsweep.solvers.core.network import Network
 from hubsweep.solvers.registry import get_problem, problem_names
 from hubsweep.storage.networks import NetworkSpec, load_network
-from hubsweep.storage.networks.benchmark import data_folder
+from hubsweep.storage.networks.builtin.benchmark import data_folder
 from hubsweep.storage.networks.load import load_with_notes
 from hubsweep.storage.networks.write import csv_bytes, network_tables, workbook_bytes
 
@@ -42,7 +42,7 @@ def fetch_data(source: str | None = None, on_file: Callable[[str], object] = lam
 
     `source` is the address of a mirror that serves ap/ and cab/.
     """
-    from hubsweep.storage.networks.fetch import fetch_files
+    from hubsweep.storage.networks.builtin.fetch import fetch_files
 
     fetch_files(data_folder(), source, on_file)
     return data_folder()

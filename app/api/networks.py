@@ -3,7 +3,7 @@
 import os
 from typing import Any
 
-from hubsweep.solvers.network import Network
+from hubsweep.solvers.core.network import Network
 from hubsweep.storage import networks
 
 

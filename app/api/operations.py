@@ -6,15 +6,15 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from hubsweep.api.sweep import Keys, request_for
-from hubsweep.flows import schedules
-from hubsweep.flows.cluster_file import is_file
-from hubsweep.flows.request import Request
-from hubsweep.flows.schedules import Schedule
-from hubsweep.flows.serve import serve_until_stopped
-from hubsweep.solvers.errors import InputError
+from hubsweep.flows.clusters.cluster_file import is_file
+from hubsweep.flows.execution.request import Request
+from hubsweep.flows.server import schedules
+from hubsweep.flows.server.schedules import Schedule
+from hubsweep.flows.server.serve import serve_until_stopped
+from hubsweep.solvers.core.errors import InputError
 from hubsweep.storage.networks import BUILT_IN
 from hubsweep.storage.store import Store
-from hubsweep.storage.store.location import has_keys, public_uri
+from hubsweep.storage.store.files.location import has_keys, public_uri
 
 
 def serve(

@@ -4,7 +4,7 @@ import logging
 import os
 from pathlib import Path
 
-from hubsweep.grids.study import read_study
+from hubsweep.grids.spec.study import read_study
 from hubsweep.reports.aggregate import save_tables
 from hubsweep.reports.analysis import analyse
 from hubsweep.reports.folder import default_folder

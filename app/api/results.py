@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
-from hubsweep.solvers.errors import InputError, suggest
-from hubsweep.solvers.verdict import FAILED
+from hubsweep.solvers.core.errors import InputError, suggest
+from hubsweep.solvers.core.verdict import FAILED
 from hubsweep.storage.store import Store
 from hubsweep.storage.store.sql import select
 

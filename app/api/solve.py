@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from hubsweep.grids.agenda import Agenda
-from hubsweep.grids.axes import plain
-from hubsweep.grids.job import Job
-from hubsweep.grids.plan import Plan
-from hubsweep.grids.study import build_study
-from hubsweep.solvers.design import Design
+from hubsweep.grids.planning.job import Job
+from hubsweep.grids.planning.plan import Plan
+from hubsweep.grids.planning.run_queue import RunQueue
+from hubsweep.grids.spec.axes import plain
+from hubsweep.grids.spec.study import build_study
+from hubsweep.solvers.core.design import Design
 from hubsweep.tasks.execute import execute
+from hubsweep.tasks.process.supervisor import Supervisor
 from hubsweep.tasks.rows import Row
-from hubsweep.tasks.supervisor import Supervisor
 
 
 def solve(problem: str, method: str = "exact", **keys: Any) -> list[Row]:
@@ -40,10 +40,10 @@ def solve_plan(
     plan: Plan, supervisor: Supervisor, on_compile: Callable[[], object] = lambda: None
 ) -> Iterator[tuple[Job, Row]]:
     """One run after another, in the order given. A front is a single walk, so no point comes twice."""
-    agenda = Agenda(plan, parallel=False)
-    while (job := agenda.take()) is not None:
+    run_queue = RunQueue(plan, parallel=False)
+    while (job := run_queue.take()) is not None:
         rows = execute(job, supervisor, on_compile=on_compile)
-        agenda.finish(job, rows)
+        run_queue.finish(job, rows)
         yield from ((job, row) for row in rows)
 
 

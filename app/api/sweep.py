@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from logging import getLogger
 from typing import Any
 
-from hubsweep.flows.outcome import SweepResult
-from hubsweep.flows.request import Request, prepare, survey
-from hubsweep.flows.session import Session
-from hubsweep.grids.axes import plain, read_assignments
+from hubsweep.flows.execution.outcome import SweepResult
+from hubsweep.flows.execution.request import Request, prepare, survey
+from hubsweep.flows.execution.session import Session
+from hubsweep.grids.spec.axes import plain, read_assignments
 from hubsweep.storage.store import public_uri
 
 Keys = Mapping[str, Any] | Iterable[str] | None
@@ -73,26 +73,26 @@ def dry_run(
     label: str | None = None,
 ) -> DryRun:
     """Validate a study and count what `run` would do. Writes nothing."""
-    census = survey(request_for(study, store, only, set, None, None, retry_failed, label))
+    counts = survey(request_for(study, store, only, set, None, None, retry_failed, label))
     methods = tuple(
         Forecast(
             *group,
-            census.to_do[group],
-            census.stored[group],
-            census.worst_seconds[group] / 3600,
-            {str(reason): count for reason, count in census.reasons[group].most_common()},
+            counts.to_do[group],
+            counts.stored[group],
+            counts.worst_seconds[group] / 3600,
+            {str(reason): count for reason, count in counts.reasons[group].most_common()},
         )
-        for group in sorted(census.to_do + census.stored)
+        for group in sorted(counts.to_do + counts.stored)
     )
     hours = sum(method.core_hours for method in methods)
-    return DryRun(methods, census.to_do.total(), census.stored.total(), hours, census.open_fronts)
+    return DryRun(methods, counts.to_do.total(), counts.stored.total(), hours, counts.open_fronts)
 
 
 def run_watched(
     request: Request, watch: Callable[[Session], AbstractContextManager[object]] = nullcontext
 ) -> SweepResult:
     """`watch` is entered once the request is known to be valid, for as long as the sweep lasts."""
-    from hubsweep.flows.launch import launch
+    from hubsweep.flows.execution.launch import launch
 
     session = Session(prepare(request), getLogger("hubsweep").warning)
     with watch(session):

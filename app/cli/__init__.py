@@ -24,7 +24,7 @@ COMMANDS = {
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit 0 if all is well, 1 if a run failed, and 2 for bad input."""
-    from hubsweep.solvers.errors import InputError, SweepStopped
+    from hubsweep.solvers.core.errors import InputError, SweepStopped
 
     gc.set_threshold(100_000)  # imports make many objects and little garbage
     for stream in (sys.stdout, sys.stderr):

@@ -6,10 +6,10 @@ from itertools import islice
 from pathlib import Path
 
 from hubsweep.api.solve import design_of
-from hubsweep.grids.job import Job
-from hubsweep.grids.plan import Plan
-from hubsweep.solvers.errors import InputError
-from hubsweep.storage.design_export import check_export, export_design
+from hubsweep.grids.planning.job import Job
+from hubsweep.grids.planning.plan import Plan
+from hubsweep.solvers.core.errors import InputError
+from hubsweep.storage.export.design import check_export, export_design
 from hubsweep.tasks.rows import Row
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")

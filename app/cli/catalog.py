@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Literal, get_args, get_origin
 
 if TYPE_CHECKING:
-    from hubsweep.solvers.settings import Settings
+    from hubsweep.solvers.core.settings import Settings
 
 KEY_COLUMNS = ["key", "default", "meaning"]
 

@@ -35,7 +35,7 @@ def check(path: str, /, *keys: str) -> None:
         Network keys as KEY=VALUE, such as decimal=comma or symmetrize=mean.
     """
     from hubsweep.api.data import check_network
-    from hubsweep.grids.axes import read_assignments
+    from hubsweep.grids.spec.axes import read_assignments
     from hubsweep.storage.networks.describe import describe
 
     found = check_network(path, **read_assignments(keys, "the key"))

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 from hubsweep.cli.output import print_table
 
 if TYPE_CHECKING:
-    from hubsweep.solvers.design import Design, Panel, Score
-    from hubsweep.solvers.network import Network
-    from hubsweep.solvers.problem import Problem
+    from hubsweep.solvers.core.design import Design, Panel, Score
+    from hubsweep.solvers.core.network import Network
+    from hubsweep.solvers.core.problem import Problem
 
 
 def print_design(problem: Problem, instance: Any, design: Design, pairs: bool = False) -> None:
     """Print hubs, allocations and links for each period, then the costs and, if asked, each pair's route."""
-    from hubsweep.solvers.shared.capacity_use import hub_capacities
+    from hubsweep.solvers.core.capacity_use import hub_capacities
 
     network, panels = instance.network, problem.panels(instance, design)
     capacities = hub_capacities(problem, instance)

@@ -9,14 +9,14 @@ from contextlib import contextmanager, nullcontext
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from hubsweep.flows.session import Session
+from hubsweep.flows.execution.session import Session
 
 LOG_SECONDS = 10.0
 
 
 @contextmanager
 def show_progress(session: Session) -> Iterator[None]:
-    console, count, stop = Console(stderr=True), session.tally.all, threading.Event()
+    console, count, stop = Console(stderr=True), session.progress.all, threading.Event()
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
     bar = Progress(*columns, console=console, disable=not console.is_terminal, redirect_stdout=False)
     task = bar.add_task("")

@@ -24,8 +24,9 @@ def query(
     from itertools import islice
 
     from hubsweep.cli.output import print_table
-    from hubsweep.solvers.errors import InputError
-    from hubsweep.storage.store import Store, export
+    from hubsweep.solvers.core.errors import InputError
+    from hubsweep.storage.export import query as export
+    from hubsweep.storage.store import Store
     from hubsweep.storage.store.sql import select
 
     if format == "parquet" and sys.stdout.isatty():

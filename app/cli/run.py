@@ -7,7 +7,7 @@ from cyclopts import Parameter
 
 if TYPE_CHECKING:
     from hubsweep.api.sweep import DryRun
-    from hubsweep.flows.outcome import SweepResult
+    from hubsweep.flows.execution.outcome import SweepResult
 
 Assignments = Annotated[list[str] | None, Parameter(negative=(), json_list=False)]
 SHOWN = 10

@@ -34,15 +34,15 @@ def solve(
     pairs
         Also print each pair's route, where the problem has one.
     """
-    from hubsweep.tasks.process import Child
+    from hubsweep.tasks.process.handle import Child
 
     child = Child()  # it starts up while this process imports the rest
     from hubsweep.api.solve import plan_solve, solve_plan
     from hubsweep.cli.answer import Outputs
-    from hubsweep.grids.axes import read_assignments
-    from hubsweep.solvers.verdict import FAILED
+    from hubsweep.grids.spec.axes import read_assignments
+    from hubsweep.solvers.core.verdict import FAILED
     from hubsweep.tasks.execute import COMPILING_NOTICE
-    from hubsweep.tasks.supervisor import Supervisor
+    from hubsweep.tasks.process.supervisor import Supervisor
 
     @cache
     def announce_compiling() -> None:

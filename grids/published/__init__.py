@@ -3,7 +3,7 @@
 import csv
 from importlib.resources import files
 
-from hubsweep.solvers.errors import InputError, suggest
+from hubsweep.solvers.core.errors import InputError, suggest
 
 __all__ = ["PAPERS", "PublishedRow", "read_published"]
 

@@ -15,10 +15,10 @@ from hubsweep.reports.figures.canvas import COLOURS, GREY, INK, render, styled
 from hubsweep.reports.figures.labels import place_labels, text_size
 from hubsweep.reports.figures.positions import positions
 from hubsweep.reports.formats import shorten
-from hubsweep.solvers.arrays import Floats
-from hubsweep.solvers.design import Panel
-from hubsweep.solvers.errors import InputError
-from hubsweep.solvers.network import Network
+from hubsweep.solvers.core.arrays import Floats
+from hubsweep.solvers.core.design import Panel
+from hubsweep.solvers.core.errors import InputError
+from hubsweep.solvers.core.network import Network
 
 KINDS = ("svg", "pdf", "png")
 MAX_NAMED = 120

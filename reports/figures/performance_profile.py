@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from hubsweep.reports.figures.canvas import COLOURS, girth, grid, key, legend, logarithmic, styles
-from hubsweep.solvers.arrays import Floats
+from hubsweep.solvers.core.arrays import Floats
 
 _MAX_STEPS = 200
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats
-from hubsweep.solvers.network import Network
+from hubsweep.solvers.core.arrays import Floats
+from hubsweep.solvers.core.network import Network
 
 
 def positions(network: Network) -> Floats:

@@ -4,7 +4,7 @@ from hubsweep.grids.published import read_published
 from hubsweep.reports.papers import columns
 from hubsweep.reports.papers.columns import Verdict
 from hubsweep.reports.papers.layout import Case, Column, Layout, Outcome, Paper, best, runs_of
-from hubsweep.solvers.errors import InputError
+from hubsweep.solvers.core.errors import InputError
 
 PROBLEM = "multimodal-cover"
 

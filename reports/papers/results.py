@@ -9,7 +9,7 @@ from typing import Any
 from hubsweep.reports.papers import almeida, kalaycilar, karimi, khosravian, setak
 from hubsweep.reports.papers.layout import Case, Column, Layout, Outcome, Paper, Results
 from hubsweep.reports.tables.workspace import Row, Workspace
-from hubsweep.solvers.network import Network
+from hubsweep.solvers.core.network import Network
 from hubsweep.solvers.registry import get_problem
 from hubsweep.storage.rebuild import rebuild_instance
 from hubsweep.storage.store import Store

@@ -8,7 +8,7 @@ from hubsweep.reports.figures.design import design_figure
 from hubsweep.reports.formats import counted, instance_name, number
 from hubsweep.reports.sections.scope import Scope
 from hubsweep.reports.tables.workspace import Row
-from hubsweep.solvers.errors import InputError, InvalidDesign
+from hubsweep.solvers.core.errors import InputError, InvalidDesign
 from hubsweep.solvers.registry import get_problem
 from hubsweep.storage.rebuild import rebuild_instance
 

@@ -14,7 +14,7 @@ from hubsweep.reports.sections.scope import Scope
 from hubsweep.reports.tables.comparisons import CLOCK_FLOOR, MAX_ALL_PAIRS, NO_DIFFERENCE, NOT_ENOUGH_DATA
 from hubsweep.reports.tables.configurations import varied_keys
 from hubsweep.reports.tables.workspace import Row
-from hubsweep.solvers.arrays import Floats
+from hubsweep.solvers.core.arrays import Floats
 
 _SPREADS = """
 WITH repeats AS (

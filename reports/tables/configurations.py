@@ -9,7 +9,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from hubsweep.solvers.errors import InputError
+from hubsweep.solvers.core.errors import InputError
 from hubsweep.solvers.registry import get_problem
 
 FRONT = " (front)"

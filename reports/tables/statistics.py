@@ -7,7 +7,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats
+from hubsweep.solvers.core.arrays import Floats
 
 LEVEL = 0.05
 MIN_INSTANCES = 6

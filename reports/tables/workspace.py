@@ -9,7 +9,7 @@ import duckdb
 import pyarrow as pa
 
 from hubsweep.reports.tables.configurations import Configuration, as_table, name_configurations
-from hubsweep.solvers.verdict import CLAIM_TOLERANCE, FAILED, OPTIMALITY_GAP
+from hubsweep.solvers.core.verdict import CLAIM_TOLERANCE, FAILED, OPTIMALITY_GAP
 from hubsweep.storage.networks import NetworkSpec
 
 Row = dict[str, Any]

@@ -8,7 +8,7 @@ from hubsweep.solvers.capacitated_multiple.options import (
     MilpOptions,
 )
 from hubsweep.solvers.capacitated_multiple.solution import CapacitatedDesign, Detour, check, pairs, panels
-from hubsweep.solvers.problem import Method, Problem
+from hubsweep.solvers.core.problem import Method, Problem
 
 __all__ = ["PROBLEM", "CapacitatedDesign", "Detour"]
 

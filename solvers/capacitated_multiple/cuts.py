@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Bools, Floats, Ints
 from hubsweep.solvers.capacitated_multiple.instance import Legs
 from hubsweep.solvers.capacitated_multiple.pair_flow import PairFlow, new_pair_flow
 from hubsweep.solvers.capacitated_multiple.prices import entry_costs, priced_cost
@@ -16,6 +15,7 @@ from hubsweep.solvers.capacitated_multiple.savings import (
     price_closed_hubs,
     relaxed_cost,
 )
+from hubsweep.solvers.core.arrays import Bools, Floats, Ints
 
 PRICE_STEPS = 8
 PAIRS_PER_HUB = 16

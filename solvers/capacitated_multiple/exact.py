@@ -12,7 +12,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Bools, Floats
 from hubsweep.solvers.capacitated_multiple.cuts import CutMaker
 from hubsweep.solvers.capacitated_multiple.greedy import fill, first_with_room
 from hubsweep.solvers.capacitated_multiple.guide import Guide
@@ -21,9 +20,10 @@ from hubsweep.solvers.capacitated_multiple.incumbent import Incumbent, OutOfTime
 from hubsweep.solvers.capacitated_multiple.instance import Instance, Legs
 from hubsweep.solvers.capacitated_multiple.master import Master, Region, Relaxation
 from hubsweep.solvers.capacitated_multiple.solution import CapacitatedDesign
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
-from hubsweep.solvers.settings import NoOptions
+from hubsweep.solvers.core.arrays import Bools, Floats
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
+from hubsweep.solvers.core.settings import NoOptions
 
 MOST_SETS = 2000
 """A region is finished by listing if the cuts leave fewer sets. Trying them takes as long as a few cuts."""

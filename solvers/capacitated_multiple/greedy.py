@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
 from hubsweep.solvers.capacitated_multiple.instance import Legs
 from hubsweep.solvers.capacitated_multiple.prices import entry_costs
 from hubsweep.solvers.capacitated_multiple.transport import Routing
-from hubsweep.solvers.jit import kernel
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.search.jit import kernel
 
 
 def first_with_room(legs: Legs, order: Ints, at_least: int = 1) -> Ints:

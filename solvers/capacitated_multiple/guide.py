@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats
 from hubsweep.solvers.capacitated_multiple.master import Master
+from hubsweep.solvers.core.arrays import Floats
 
 PULL = 0.5
 SMALLEST_DEGREE = 0.03

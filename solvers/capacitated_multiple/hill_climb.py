@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
 from hubsweep.solvers.capacitated_multiple.greedy import fill, first_with_room
 from hubsweep.solvers.capacitated_multiple.instance import ROUNDING, Instance, Legs
 from hubsweep.solvers.capacitated_multiple.options import HillClimbOptions
 from hubsweep.solvers.capacitated_multiple.prices import entry_costs, priced_cost
 from hubsweep.solvers.capacitated_multiple.solution import CapacitatedDesign
 from hubsweep.solvers.capacitated_multiple.transport import route
-from hubsweep.solvers.jit import inner_kernel, kernel
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
+from hubsweep.solvers.search.jit import inner_kernel, kernel
 
 RELOCATE_HUB, ADD_HUB, DELETE_HUB, SWAP_ROUTE = range(4)
 MOVES_PER_CALL = 100

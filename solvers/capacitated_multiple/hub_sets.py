@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Bools, Floats, Ints
 from hubsweep.solvers.capacitated_multiple.instance import Legs
 from hubsweep.solvers.capacitated_multiple.master import Region, Relaxation
-from hubsweep.solvers.jit import inner_kernel, kernel
+from hubsweep.solvers.core.arrays import Bools, Floats, Ints
+from hubsweep.solvers.search.jit import inner_kernel, kernel
 
 
 def promising_sets(

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Bools, Floats, Ints
 from hubsweep.solvers.capacitated_multiple.instance import Legs
 from hubsweep.solvers.capacitated_multiple.prices import price_bound, price_bounds
 from hubsweep.solvers.capacitated_multiple.transport import Routing, route
-from hubsweep.solvers.run import Run
+from hubsweep.solvers.core.arrays import Bools, Floats, Ints
+from hubsweep.solvers.core.run import Run
 
 GAP = 1e-9
 """A design must be better by this share to count, so that ties and rounding do not keep the search going."""

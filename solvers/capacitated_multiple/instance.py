@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
-from hubsweep.solvers.arrays import Floats
-from hubsweep.solvers.network import Network
-from hubsweep.solvers.settings import Settings
+from hubsweep.solvers.core.arrays import Floats
+from hubsweep.solvers.core.network import Network
+from hubsweep.solvers.core.settings import Settings
 
 NAME = "capacitated-multiple"
 

@@ -15,9 +15,9 @@ from hubsweep.solvers.capacitated_multiple import milp
 from hubsweep.solvers.capacitated_multiple.instance import Instance
 from hubsweep.solvers.capacitated_multiple.options import LS2, LocalBranchingOptions
 from hubsweep.solvers.capacitated_multiple.solution import CapacitatedDesign
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.mip.driver import solve_model
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
 
 
 @dataclass

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from hubsweep.solvers.arrays import Bools, Floats
 from hubsweep.solvers.capacitated_multiple.cuts import Cut
 from hubsweep.solvers.capacitated_multiple.instance import Legs
+from hubsweep.solvers.core.arrays import Bools, Floats
 from hubsweep.solvers.mip.highs import new_highs
 
 CAPACITY_ROW, COUNT_ROW, FIRST_CUT_ROW = range(3)

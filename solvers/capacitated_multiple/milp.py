@@ -26,9 +26,9 @@ from hubsweep.solvers.capacitated_multiple.instance import NAME, Instance
 from hubsweep.solvers.capacitated_multiple.options import LS1, HillClimbOptions, LpOptions, MilpOptions
 from hubsweep.solvers.capacitated_multiple.solution import CapacitatedDesign
 from hubsweep.solvers.capacitated_multiple.transport import best_design
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.mip.driver import require_room, solve_lp, solve_milp
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
 
 UNLIMITED = 100
 """Capacities are cut off at this multiple of the total flow. A larger one changes no design, but would let

@@ -4,7 +4,7 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from hubsweep.solvers.settings import Settings, SolverOptions
+from hubsweep.solvers.core.settings import Settings, SolverOptions
 
 LS1, LS2 = 100_000, 1_000
 """The iterations of the paper's two local searches."""

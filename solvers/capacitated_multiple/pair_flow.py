@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
-from hubsweep.solvers.jit import inner_kernel
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.search.jit import inner_kernel
 
 NOISE = 1e-10
 ENTRY_ROOM, EXIT_ROOM, ENTRY_TOLL, EXIT_TOLL, ENTRY_DISTANCE, EXIT_DISTANCE, SETTLED = range(7)

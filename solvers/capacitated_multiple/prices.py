@@ -5,9 +5,9 @@ With the hubs fixed, a unit from i to j that enters at the h-th hub costs `head[
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Bools, Floats, Ints
 from hubsweep.solvers.capacitated_multiple.instance import Legs
-from hubsweep.solvers.jit import kernel, summing_kernel
+from hubsweep.solvers.core.arrays import Bools, Floats, Ints
+from hubsweep.solvers.search.jit import kernel, summing_kernel
 
 
 @kernel

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
 from hubsweep.solvers.capacitated_multiple.pair_flow import (
     ENTRY_ROOM,
     ENTRY_TOLL,
@@ -21,7 +20,8 @@ from hubsweep.solvers.capacitated_multiple.pair_flow import (
     send_unit,
     set_origin,
 )
-from hubsweep.solvers.jit import inner_kernel, kernel, summing_kernel
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.search.jit import inner_kernel, kernel, summing_kernel
 
 
 class Candidates(NamedTuple):

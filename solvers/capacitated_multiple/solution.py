@@ -5,10 +5,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
 from hubsweep.solvers.capacitated_multiple.instance import NAME, Instance
-from hubsweep.solvers.design import Design, Link, Node, Panel, Score
-from hubsweep.solvers.errors import InvalidDesign
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.core.design import Design, Link, Node, Panel, Score
+from hubsweep.solvers.core.errors import InvalidDesign
 
 TOLERANCE = 1e-9
 """Rounding may overfill a hub by this share of the total flow, and a pair's shares may exceed 1 by it."""

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
 from hubsweep.solvers.capacitated_multiple.instance import Legs
 from hubsweep.solvers.capacitated_multiple.prices import entry_costs
 from hubsweep.solvers.capacitated_multiple.solution import CapacitatedDesign
-from hubsweep.solvers.jit import inner_kernel, kernel
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.search.jit import inner_kernel, kernel
 
 PATHS_PER_CALL = 256
 

@@ -1,10 +1,10 @@
 """Hub covering over an incomplete hub network (Kalaycılar 2006)."""
 
+from hubsweep.solvers.core.problem import Method, Problem
+from hubsweep.solvers.core.settings import SolverOptions
 from hubsweep.solvers.incomplete_cover.instance import NAME, Instance, Params
 from hubsweep.solvers.incomplete_cover.options import MilpOptions
 from hubsweep.solvers.incomplete_cover.solution import IncompleteCoverDesign, check, pairs, panels
-from hubsweep.solvers.problem import Method, Problem
-from hubsweep.solvers.settings import SolverOptions
 
 __all__ = ["PROBLEM", "IncompleteCoverDesign"]
 

@@ -15,10 +15,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from hubsweep.solvers.arrays import Bools, Floats
+from hubsweep.solvers.core.arrays import Bools, Floats
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.incomplete_cover.instance import Instance
 from hubsweep.solvers.mip.driver import require_room
-from hubsweep.solvers.run import Run
 
 
 class CompleteCover:

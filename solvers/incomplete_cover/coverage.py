@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
-from hubsweep.solvers.jit import inner_kernel, kernel
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.search.jit import inner_kernel, kernel
 
 NO, YES, UNDECIDED = 0, 1, 2
 

@@ -4,11 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats
+from hubsweep.solvers.core.arrays import Floats
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.incomplete_cover.instance import Instance
 from hubsweep.solvers.incomplete_cover.solution import IncompleteCoverDesign
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
 
 
 class Draft:

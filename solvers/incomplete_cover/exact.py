@@ -6,16 +6,16 @@ the effort, so that a run that is stopped has a good design.
 
 import math
 
-from hubsweep.solvers.arrays import Floats
+from hubsweep.solvers.core.arrays import Floats
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
+from hubsweep.solvers.core.settings import NoOptions
 from hubsweep.solvers.incomplete_cover.improver import Improver
 from hubsweep.solvers.incomplete_cover.incumbent import Incumbent
 from hubsweep.solvers.incomplete_cover.instance import Instance
 from hubsweep.solvers.incomplete_cover.level import SLICE, Level
 from hubsweep.solvers.incomplete_cover.radius import refute_radius, shortest_paths
 from hubsweep.solvers.incomplete_cover.watchlist import Watchlist
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
-from hubsweep.solvers.settings import NoOptions
 
 HEAD_START = 2 * SLICE
 """The effort that the proof gets before the improver has any."""

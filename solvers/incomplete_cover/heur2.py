@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
+from hubsweep.solvers.core.settings import NoOptions
 from hubsweep.solvers.incomplete_cover import connection
 from hubsweep.solvers.incomplete_cover.draft import Draft, finish
 from hubsweep.solvers.incomplete_cover.instance import Instance
 from hubsweep.solvers.incomplete_cover.radius import refute_radius
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
-from hubsweep.solvers.settings import NoOptions
 
 SINGLE_STEPS = (connection.c1, connection.c2_prime, connection.c3, connection.c4)
 

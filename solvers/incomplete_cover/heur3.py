@@ -2,6 +2,9 @@
 
 from dataclasses import replace
 
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
+from hubsweep.solvers.core.settings import SolverOptions
 from hubsweep.solvers.incomplete_cover.complete_cover import CompleteCover
 from hubsweep.solvers.incomplete_cover.draft import Draft, finish
 from hubsweep.solvers.incomplete_cover.formulation import Formulation
@@ -9,9 +12,6 @@ from hubsweep.solvers.incomplete_cover.instance import Instance
 from hubsweep.solvers.incomplete_cover.radius import refute_radius, shortest_paths
 from hubsweep.solvers.incomplete_cover.solution import IncompleteCoverDesign
 from hubsweep.solvers.mip.driver import solve_model
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
-from hubsweep.solvers.settings import SolverOptions
 
 FIRST_PHASE_SHARE = 0.7
 """Of the time that is left once the first model is built."""

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Ints
+from hubsweep.solvers.core.arrays import Ints
 from hubsweep.solvers.incomplete_cover import link_search
-from hubsweep.solvers.incomplete_cover.bitsets import bit, count_bits, lowest_bit
 from hubsweep.solvers.incomplete_cover.link_search import EXHAUSTED, FOUND, NODES, PAUSED, LinkSearch, Rules
-from hubsweep.solvers.jit import inner_kernel, kernel
+from hubsweep.solvers.search.bitsets import bit, count_bits, lowest_bit
+from hubsweep.solvers.search.jit import inner_kernel, kernel
 
 DEPTH, STEPS, SETS = range(3)
 """The places in `HubSearch.counters`."""

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Ints
+from hubsweep.solvers.core.arrays import Ints
 from hubsweep.solvers.incomplete_cover import heur2
 from hubsweep.solvers.incomplete_cover.coverage import YES
 from hubsweep.solvers.incomplete_cover.draft import repair

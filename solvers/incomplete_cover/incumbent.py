@@ -2,10 +2,10 @@
 
 import math
 
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.incomplete_cover.instance import Instance
 from hubsweep.solvers.incomplete_cover.solution import IncompleteCoverDesign
 from hubsweep.solvers.incomplete_cover.trial import Trial
-from hubsweep.solvers.run import Run
 
 
 class Incumbent:

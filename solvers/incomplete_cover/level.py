@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Ints
+from hubsweep.solvers.core.arrays import Ints
 from hubsweep.solvers.incomplete_cover import hub_search, link_search
-from hubsweep.solvers.incomplete_cover.bitsets import pack
 from hubsweep.solvers.incomplete_cover.coverage import NO, YES
 from hubsweep.solvers.incomplete_cover.trial import Trial
 from hubsweep.solvers.incomplete_cover.watchlist import Watchlist
+from hubsweep.solvers.search.bitsets import pack
 
 SLICE = 10_000_000
 """Effort is an estimate of the inner loops' steps, not a time, so that runs repeat. A slice takes ~10 ms."""

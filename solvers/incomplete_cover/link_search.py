@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.incomplete_cover import coverage
 from hubsweep.solvers.incomplete_cover.coverage import Allocation
-from hubsweep.solvers.jit import inner_kernel, kernel
+from hubsweep.solvers.search.jit import inner_kernel, kernel
 
 BANNED, OPEN, KEPT = 0, 1, 2
 EXHAUSTED, FOUND, PAUSED, BRANCH, AGAIN = range(5)

@@ -1,12 +1,12 @@
 """`milp` and `lp`: the published models P-S and P-M, and their linear relaxations."""
 
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.incomplete_cover.formulation import Formulation
 from hubsweep.solvers.incomplete_cover.instance import Instance
 from hubsweep.solvers.incomplete_cover.options import MilpOptions
 from hubsweep.solvers.incomplete_cover.radius import refute_radius
 from hubsweep.solvers.mip.driver import solve_lp, solve_milp
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
 
 NOT_BUILT = Result(message="the time ran out while the model was built")
 

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from hubsweep.solvers.settings import SolverOptions
+from hubsweep.solvers.core.settings import SolverOptions
 
 
 class MilpOptions(SolverOptions):

@@ -4,9 +4,9 @@ from decimal import ROUND_CEILING, Context
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats
+from hubsweep.solvers.core.arrays import Floats
+from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.incomplete_cover.instance import RADIUS_TOLERANCE, Instance
-from hubsweep.solvers.result import Result
 
 
 def shortest_paths(length: Floats) -> Floats:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
-from hubsweep.solvers.design import Design, Link, Node, Panel, Score
-from hubsweep.solvers.errors import InvalidDesign
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.core.design import Design, Link, Node, Panel, Score
+from hubsweep.solvers.core.errors import InvalidDesign
 from hubsweep.solvers.incomplete_cover.instance import Instance
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Bools, Ints
+from hubsweep.solvers.core.arrays import Bools, Ints
 from hubsweep.solvers.incomplete_cover import coverage
 from hubsweep.solvers.incomplete_cover.coverage import NO, YES, Allocation
 from hubsweep.solvers.incomplete_cover.link_search import Rules

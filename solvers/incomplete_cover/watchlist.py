@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
-from hubsweep.solvers.incomplete_cover.bitsets import bit, count_bits, pack
+from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.incomplete_cover.hub_search import Routes
 from hubsweep.solvers.incomplete_cover.instance import Instance
 from hubsweep.solvers.incomplete_cover.link_search import Rules
-from hubsweep.solvers.jit import inner_kernel, kernel
+from hubsweep.solvers.search.bitsets import bit, count_bits, pack
+from hubsweep.solvers.search.jit import inner_kernel, kernel
 
 FIRST_NODES = 6
 FIRST_PATIENCE = 64

@@ -1,10 +1,10 @@
 """Incomplete hub location-routing (Setak, Karimi and Rastani 2013)."""
 
+from hubsweep.solvers.core.problem import Method, Problem
 from hubsweep.solvers.incomplete_routing.instance import NAME, Instance, Params
 from hubsweep.solvers.incomplete_routing.options import ExactOptions, LocalSearchOptions, ModelOptions
 from hubsweep.solvers.incomplete_routing.routes import pairs, panels
 from hubsweep.solvers.incomplete_routing.solution import RoutingDesign, check
-from hubsweep.solvers.problem import Method, Problem
 
 __all__ = ["PROBLEM", "RoutingDesign"]
 

@@ -5,7 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats
+from hubsweep.solvers.core.arrays import Floats
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
+from hubsweep.solvers.core.verdict import OPTIMALITY_GAP
 from hubsweep.solvers.incomplete_routing.instance import Instance
 from hubsweep.solvers.incomplete_routing.layout import costs_of, design_of
 from hubsweep.solvers.incomplete_routing.local_search import LocalSearch
@@ -20,9 +23,6 @@ from hubsweep.solvers.incomplete_routing.resources import (
     propagate,
     rounded,
 )
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
-from hubsweep.solvers.verdict import OPTIMALITY_GAP
 
 ROUND = 20
 """Iterations between two attempts to fix resources and to round the levels."""

@@ -8,12 +8,12 @@ spoke's toll is what that leaves. Any tolls give a valid bound: odd distances on
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.incomplete_routing.layout import Costs
 from hubsweep.solvers.incomplete_routing.ledger import ALL_SLOTS, Ledger, blank_ledger
 from hubsweep.solvers.incomplete_routing.resources import planes
-from hubsweep.solvers.jit import kernel
-from hubsweep.solvers.run import Run
+from hubsweep.solvers.search.jit import kernel
 
 PASSES = 100
 

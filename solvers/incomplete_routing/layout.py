@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Bools, Floats, Ints
+from hubsweep.solvers.core.arrays import Bools, Floats, Ints
 from hubsweep.solvers.incomplete_routing.instance import Instance
 from hubsweep.solvers.incomplete_routing.solution import Pairs, RoutingDesign
-from hubsweep.solvers.jit import inner_kernel, kernel, summing_kernel
+from hubsweep.solvers.search.jit import inner_kernel, kernel, summing_kernel
 
 
 class Costs(NamedTuple):

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.incomplete_routing.pricing import Numbers
 from hubsweep.solvers.incomplete_routing.resources import CLOSED, FREE, OPEN, Fixings
-from hubsweep.solvers.jit import inner_kernel, kernel
+from hubsweep.solvers.search.jit import inner_kernel, kernel
 
 # These limits can slow the rise of a bound. They never make it wrong: pricing sees every route.
 ROUTES = 32

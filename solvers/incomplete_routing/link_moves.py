@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Bools, Floats, Ints
+from hubsweep.solvers.core.arrays import Bools, Floats, Ints
 from hubsweep.solvers.incomplete_routing.layout import Costs, reach_from_hubs, shorten, unit_costs
-from hubsweep.solvers.jit import inner_kernel, kernel, summing_kernel
+from hubsweep.solvers.search.jit import inner_kernel, kernel, summing_kernel
 
 NONE = -1
 IMPROVED = 1 - 1e-11

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Bools
+from hubsweep.solvers.core.arrays import Bools
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.incomplete_routing.instance import Instance
 from hubsweep.solvers.incomplete_routing.layout import Costs, Layout, costs_of, design_of, repair, total_cost
 from hubsweep.solvers.incomplete_routing.link_moves import IMPROVED, improve_spokes, move_hub_link
 from hubsweep.solvers.incomplete_routing.options import LocalSearchOptions
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
 
 NEIGHBOURS = 12
 """A descent moves a hub only to this many of the nearest non-hubs."""

@@ -14,12 +14,12 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.incomplete_routing.instance import Instance
 from hubsweep.solvers.incomplete_routing.options import Cuts, ModelOptions
 from hubsweep.solvers.incomplete_routing.solution import Pairs, RoutingDesign
 from hubsweep.solvers.mip import driver
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
 
 
 def solve(instance: Instance, options: ModelOptions, run: Run) -> Result:

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.incomplete_routing.layout import Costs
 from hubsweep.solvers.incomplete_routing.resources import CLOSED, OPEN, Fixings, link_number, spoke_number
-from hubsweep.solvers.jit import inner_kernel
+from hubsweep.solvers.search.jit import inner_kernel
 
 Numbers = NDArray[np.int32]
 

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats
+from hubsweep.solvers.core.arrays import Floats
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.incomplete_routing.first_tolls import first_ledger
 from hubsweep.solvers.incomplete_routing.layout import Costs, Layout
 from hubsweep.solvers.incomplete_routing.ledger import Ledger, narrowed
@@ -28,8 +29,7 @@ from hubsweep.solvers.incomplete_routing.resources import (
 )
 from hubsweep.solvers.incomplete_routing.shares import new_row
 from hubsweep.solvers.incomplete_routing.tolls import Market, update_pairs
-from hubsweep.solvers.jit import kernel
-from hubsweep.solvers.run import Run
+from hubsweep.solvers.search.jit import kernel
 
 # Step sizes affect only the speed. Each is a share of the cost of a good design: of the pair's part in it,
 # of a node's part for the pair's own resources, and of the part that a rule's `scale` gives.

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hubsweep.solvers.arrays import Bools, Floats, Ints
+from hubsweep.solvers.core.arrays import Bools, Floats, Ints
 from hubsweep.solvers.incomplete_routing.layout import Costs, Layout
-from hubsweep.solvers.jit import inner_kernel
+from hubsweep.solvers.search.jit import inner_kernel
 
 CLOSED, OPEN, FREE = 0, 1, 2
 Fixings = NDArray[np.int8]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubsweep.solvers.design import Link, Panel
+from hubsweep.solvers.core.design import Link, Panel
 from hubsweep.solvers.incomplete_routing.instance import Instance
 from hubsweep.solvers.incomplete_routing.solution import RoutingDesign, unit_costs
 

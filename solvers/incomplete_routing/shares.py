@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.incomplete_routing.ledger import ROUTES, Ledger
-from hubsweep.solvers.jit import inner_kernel
+from hubsweep.solvers.search.jit import inner_kernel
 
 SHIFTS = 12
 SAME = 1e-12

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Bools, Floats
-from hubsweep.solvers.design import Design, Node, Score
-from hubsweep.solvers.errors import InvalidDesign
+from hubsweep.solvers.core.arrays import Bools, Floats
+from hubsweep.solvers.core.design import Design, Node, Score
+from hubsweep.solvers.core.errors import InvalidDesign
 from hubsweep.solvers.incomplete_routing.instance import Instance
 
 Pairs = tuple[tuple[Node, Node], ...]

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats
+from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.incomplete_routing.layout import Costs
 from hubsweep.solvers.incomplete_routing.ledger import ROUTE_SIZE, ROUTES, Ledger
 from hubsweep.solvers.incomplete_routing.pricing import Router, cheapest_route
 from hubsweep.solvers.incomplete_routing.resources import FREE
 from hubsweep.solvers.incomplete_routing.shares import SAME, Row, balance, main_route, route_price, shift
-from hubsweep.solvers.jit import inner_kernel, kernel
+from hubsweep.solvers.search.jit import inner_kernel, kernel
 
 SEARCHES = 3
 

@@ -14,14 +14,15 @@ import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
-from hubsweep.solvers.arrays import Floats
-from hubsweep.solvers.design import Design
+from hubsweep.solvers.core.arrays import Floats
+from hubsweep.solvers.core.design import Design
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.mip import highs
 from hubsweep.solvers.mip.outcome import Outcome
 from hubsweep.solvers.mip.scheduler import reset_scheduler
-from hubsweep.solvers.off_clock import off_the_clock
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
+from hubsweep.solvers.mip.unused_variables import settle_unused
+from hubsweep.solvers.timing.off_clock import off_the_clock
 
 _rehearsed: set[str] = set()
 
@@ -186,13 +187,6 @@ def _compile(model: pyo.ConcreteModel, relax: bool) -> tuple[highs.Matrices, Seq
         maximise=form.objectives[0].sense == pyo.maximize,
     )
     return matrices, form.columns
-
-
-def settle_unused(model: pyo.ConcreteModel) -> None:
-    """Give a value to each variable without one: a solver never sees those that nothing uses."""
-    for var in model.component_data_objects(pyo.Var):
-        if var.value is None:
-            var.set_value(var.lb if var.lb is not None else min(0, var.ub or 0), skip_validation=True)
 
 
 def _load(columns: Sequence[Any], values: Floats) -> None:

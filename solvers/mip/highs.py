@@ -9,9 +9,10 @@ from typing import Any
 import highspy
 import numpy as np
 
-from hubsweep.solvers.arrays import Bools, Floats, Ints
+from hubsweep.solvers.core.arrays import Bools, Floats, Ints
 from hubsweep.solvers.mip.outcome import Outcome
 from hubsweep.solvers.mip.scheduler import reset_scheduler
+from hubsweep.solvers.search.throttle import Throttle
 
 VERSION = f"HiGHS {highspy.Highs().version()}"
 
@@ -182,7 +183,7 @@ def _subscribe(
 ) -> list[Exception]:
     """Pass on incumbents and bounds. An exception cannot cross HiGHS, so it is kept in the returned list."""
     raised: list[Exception] = []
-    next_bound_at = 0.0
+    throttle = Throttle(0.05)
 
     def improved(event: Any) -> None:
         try:
@@ -193,11 +194,9 @@ def _subscribe(
             raised.append(error)
 
     def polled(event: Any) -> None:
-        nonlocal next_bound_at
         if raised:
             event.interrupt()
-        elif on_bound is not None and event.data_out.running_time >= next_bound_at:
-            next_bound_at = 1.1 * event.data_out.running_time + 0.05  # keeps the trace short
+        elif on_bound is not None and throttle.due(event.data_out.running_time):
             on_bound(event.data_out.mip_dual_bound / scale)
 
     highs.cbMipImprovingSolution.subscribe(improved)

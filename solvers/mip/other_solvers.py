@@ -18,11 +18,11 @@ from pyomo.opt import SolverStatus
 from pyomo.opt import TerminationCondition as End
 from pyomo.repn import generate_standard_repn
 
-from hubsweep.solvers.mip.driver import settle_unused
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.mip.highs import objective_scale
 from hubsweep.solvers.mip.outcome import Outcome
 from hubsweep.solvers.mip.solver_names import dialect_of, open_solver, quiet_pyomo, solver_version
-from hubsweep.solvers.run import Run
+from hubsweep.solvers.mip.unused_variables import settle_unused
 
 SOLVED = (End.optimal, End.globallyOptimal)
 STOPPED = (

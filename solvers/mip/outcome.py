@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from hubsweep.solvers.arrays import Floats
+from hubsweep.solvers.core.arrays import Floats
 
 
 @dataclass(frozen=True)

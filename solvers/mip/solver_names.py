@@ -10,7 +10,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from hubsweep.solvers.errors import InputError, suggest
+from hubsweep.solvers.core.errors import InputError, suggest
 
 INTEGRALITY = 1e-8  # as for HiGHS: a looser one moves a bound by more than a proof allows
 

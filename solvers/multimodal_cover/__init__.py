@@ -1,9 +1,9 @@
 """Multi-modal capacitated p-hub covering (Karimi, Bashiri and Nickel, 2016)."""
 
+from hubsweep.solvers.core.problem import Method, Problem
 from hubsweep.solvers.multimodal_cover.instance import NAME, Instance, Params
 from hubsweep.solvers.multimodal_cover.options import ModelOptions, TabuOptions
 from hubsweep.solvers.multimodal_cover.solution import MultimodalDesign, check, pairs, panels
-from hubsweep.solvers.problem import Method, Problem
 
 __all__ = ["PROBLEM", "MultimodalDesign"]
 

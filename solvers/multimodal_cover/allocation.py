@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
-from hubsweep.solvers.jit import inner_kernel, kernel
+from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.multimodal_cover.messages import Charges, guess_charges, least_priced, sweep
 from hubsweep.solvers.multimodal_cover.node_costs import NodeCosts, set_bound
 from hubsweep.solvers.multimodal_cover.tariff import Data, trip_cost
 from hubsweep.solvers.multimodal_cover.transport import Plan, transport
+from hubsweep.solvers.search.jit import inner_kernel, kernel
 
 ROUNDING = 1e-10
 """A bound this close to the best cost, relatively, has met it."""

@@ -11,7 +11,10 @@ import math
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
+from hubsweep.solvers.core.settings import NoOptions
 from hubsweep.solvers.multimodal_cover import hub_sets
 from hubsweep.solvers.multimodal_cover.allocation import NODES, ROUNDING, WORK_PER_CALL, new_tree, search_sets
 from hubsweep.solvers.multimodal_cover.instance import Instance
@@ -23,9 +26,6 @@ from hubsweep.solvers.multimodal_cover.solution import MultimodalDesign
 from hubsweep.solvers.multimodal_cover.start import good_sets
 from hubsweep.solvers.multimodal_cover.tabu_allocation import allocate, allocation_rule
 from hubsweep.solvers.multimodal_cover.tariff import kernel_data
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
-from hubsweep.solvers.settings import NoOptions
 
 FEW_SETS = 2000
 """Up to this many hub sets are taken in one band, with no local search before it."""

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
-from hubsweep.solvers.jit import inner_kernel, kernel, summing_kernel
+from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.multimodal_cover.location_bound import Duals, least_sum, savings
 from hubsweep.solvers.multimodal_cover.node_costs import NodeCosts, set_bound
 from hubsweep.solvers.multimodal_cover.tariff import Data
+from hubsweep.solvers.search.jit import inner_kernel, kernel, summing_kernel
 
 DEPTH, FOUND = range(2)
 

@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from hubsweep.solvers.arrays import Floats
-from hubsweep.solvers.errors import InputError
-from hubsweep.solvers.network import Network
-from hubsweep.solvers.settings import Settings
+from hubsweep.solvers.core.arrays import Floats
+from hubsweep.solvers.core.errors import InputError
+from hubsweep.solvers.core.network import Network
+from hubsweep.solvers.core.settings import Settings
 
 NAME = "multimodal-cover"
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats
-from hubsweep.solvers.jit import inner_kernel, kernel, summing_kernel
+from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.multimodal_cover.tariff import Data
+from hubsweep.solvers.search.jit import inner_kernel, kernel, summing_kernel
 
 STEPS = 400
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
-from hubsweep.solvers.jit import inner_kernel
+from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.multimodal_cover.tariff import Data, Tariff, trip_cost
+from hubsweep.solvers.search.jit import inner_kernel
 
 HANDED_ON = 0.8
 """The most that a node hands on of its margins. What it keeps steers the prices of the capacities."""

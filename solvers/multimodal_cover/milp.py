@@ -23,14 +23,14 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.mip.driver import require_room, solve_lp, solve_milp
 from hubsweep.solvers.multimodal_cover.instance import COMBINATIONS, Instance
 from hubsweep.solvers.multimodal_cover.obstacles import no_design, plain_obstacle
 from hubsweep.solvers.multimodal_cover.options import ModelOptions
 from hubsweep.solvers.multimodal_cover.solution import MultimodalDesign
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
 
 FAINT = 1e-5
 """A flow below this share of the largest is too small for (5) and (6) to tie variables together."""

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
-from hubsweep.solvers.jit import inner_kernel, kernel
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.multimodal_cover.tariff import Data, lower_to_trips
 from hubsweep.solvers.multimodal_cover.transport import Plan, new_plan, transport
-from hubsweep.solvers.run import Run
+from hubsweep.solvers.search.jit import inner_kernel, kernel
 
 TRIPS_PER_CALL = 20_000_000
 """The work between two looks at the clock."""

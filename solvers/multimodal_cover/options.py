@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from hubsweep.solvers.settings import Settings, SolverOptions
+from hubsweep.solvers.core.settings import Settings, SolverOptions
 
 
 class ModelOptions(SolverOptions):

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
-from hubsweep.solvers.jit import kernel, summing_kernel
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.multimodal_cover.node_costs import NodeCosts, set_bound
 from hubsweep.solvers.multimodal_cover.tariff import Data, Tariff, trip_cost
-from hubsweep.solvers.run import Run
+from hubsweep.solvers.search.jit import kernel, summing_kernel
 
 Estimate = tuple[float, float]
 """How far a hub set is from feasible, then its cost."""

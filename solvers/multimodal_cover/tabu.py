@@ -23,16 +23,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
-from hubsweep.solvers.jit import kernel
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.multimodal_cover.instance import Instance
 from hubsweep.solvers.multimodal_cover.obstacles import plain_obstacle
 from hubsweep.solvers.multimodal_cover.options import TabuOptions
 from hubsweep.solvers.multimodal_cover.solution import MultimodalDesign
 from hubsweep.solvers.multimodal_cover.tabu_allocation import Rule, allocate, allocation_rule
 from hubsweep.solvers.multimodal_cover.tariff import Data, kernel_data
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
+from hubsweep.solvers.search.jit import kernel
 
 MEMORY = 1 << 18
 """How many scores are remembered."""

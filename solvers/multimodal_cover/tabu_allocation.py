@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
-from hubsweep.solvers.jit import inner_kernel, kernel
+from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.multimodal_cover.instance import COMBINATIONS, Instance
 from hubsweep.solvers.multimodal_cover.tariff import Data, design_cost, trip_cost
+from hubsweep.solvers.search.jit import inner_kernel, kernel
 
 
 class Rule(NamedTuple):

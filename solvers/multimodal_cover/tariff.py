@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
-from hubsweep.solvers.jit import inner_kernel
+from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.multimodal_cover.instance import COMBINATIONS, Instance
+from hubsweep.solvers.search.jit import inner_kernel
 
 
 class Tariff(NamedTuple):

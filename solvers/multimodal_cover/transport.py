@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Bools, Floats, Ints
-from hubsweep.solvers.jit import inner_kernel
+from hubsweep.solvers.core.arrays import Bools, Floats, Ints
+from hubsweep.solvers.search.jit import inner_kernel
 
 
 class Plan(NamedTuple):

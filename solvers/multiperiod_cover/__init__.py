@@ -1,10 +1,11 @@
 """Bi-objective multi-period maximal hub covering (Khosravian, Shahandeh and Moslehi 2019)."""
 
+from hubsweep.solvers.core.front import FrontRules
+from hubsweep.solvers.core.problem import Method, Problem
 from hubsweep.solvers.multiperiod_cover.budget import budget_below, least_budget
 from hubsweep.solvers.multiperiod_cover.instance import NAME, Instance, Params
 from hubsweep.solvers.multiperiod_cover.options import BendersOptions, MilpOptions
 from hubsweep.solvers.multiperiod_cover.solution import MultiperiodDesign, check, pairs, panels
-from hubsweep.solvers.problem import FrontRules, Method, Problem
 
 __all__ = ["PROBLEM", "MultiperiodDesign"]
 

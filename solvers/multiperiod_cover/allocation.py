@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
-from hubsweep.solvers.jit import kernel
+from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.multiperiod_cover.options_left import (
     best_first,
     drop,
@@ -13,6 +12,7 @@ from hubsweep.solvers.multiperiod_cover.options_left import (
 )
 from hubsweep.solvers.multiperiod_cover.shares import Shares, first_shares, most_overrated, sweep
 from hubsweep.solvers.multiperiod_cover.stars import improve
+from hubsweep.solvers.search.jit import kernel
 
 STALL = 0.05
 """Sweeps give way to branching when one closes less than this part of the gap."""

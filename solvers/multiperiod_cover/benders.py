@@ -16,7 +16,9 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.mip.driver import require_room
 from hubsweep.solvers.multiperiod_cover import location
 from hubsweep.solvers.multiperiod_cover.budget import refusal
@@ -25,8 +27,6 @@ from hubsweep.solvers.multiperiod_cover.lexicographic import Lexicographic, cove
 from hubsweep.solvers.multiperiod_cover.milp import NOT_BUILT
 from hubsweep.solvers.multiperiod_cover.options import BendersOptions
 from hubsweep.solvers.multiperiod_cover.schedule import cheapest_schedule
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
 
 
 def solve(instance: Instance, options: BendersOptions, run: Run) -> Result:

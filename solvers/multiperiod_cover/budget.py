@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.multiperiod_cover.instance import BUDGET_TOLERANCE, Instance
 from hubsweep.solvers.multiperiod_cover.schedule import cheapest_schedule, schedule_cost
-from hubsweep.solvers.result import Result
 
 SMALLEST_STEP = 10 * BUDGET_TOLERANCE
 """Costs that are closer than this, relatively, count as one."""

@@ -6,8 +6,8 @@ that stands m times. Clusters 0 to n - 1 are the nodes themselves, so a row of t
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
-from hubsweep.solvers.jit import kernel
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.search.jit import kernel
 
 
 class Clusters:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats
+from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.multiperiod_cover.instance import Instance
 
 

@@ -13,7 +13,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
+from hubsweep.solvers.core.settings import NoOptions
 from hubsweep.solvers.multiperiod_cover.budget import least_budget, refusal
 from hubsweep.solvers.multiperiod_cover.cost_bounds import cost_to_come
 from hubsweep.solvers.multiperiod_cover.hub_search import FIRST_SWEEPS, BestSets, sets_above
@@ -24,9 +27,6 @@ from hubsweep.solvers.multiperiod_cover.period import Hubs, make_periods
 from hubsweep.solvers.multiperiod_cover.schedule import cheapest_schedule
 from hubsweep.solvers.multiperiod_cover.staircase import Staircase
 from hubsweep.solvers.multiperiod_cover.swaps import Swaps
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
-from hubsweep.solvers.settings import NoOptions
 
 FIRST_DEPTH = 0.003
 """Stage 2 first looks this far below the ceiling, as a part of one period's flow, then ever deeper. The plans

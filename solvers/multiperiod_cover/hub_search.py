@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.multiperiod_cover.clusters import split
 from hubsweep.solvers.multiperiod_cover.period import Hubs, Period
 from hubsweep.solvers.multiperiod_cover.staircase import Staircase

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Ints
+from hubsweep.solvers.core.arrays import Ints
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.multiperiod_cover.budget import Steps
 from hubsweep.solvers.multiperiod_cover.instance import BUDGET_TOLERANCE, Instance
 from hubsweep.solvers.multiperiod_cover.period import NOISE, Hubs, Period
 from hubsweep.solvers.multiperiod_cover.solution import MultiperiodDesign
 from hubsweep.solvers.multiperiod_cover.staircase import Staircase, non_dominated
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
 
 
 class Plan(NamedTuple):

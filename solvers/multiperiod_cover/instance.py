@@ -8,10 +8,10 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from hubsweep.solvers.arrays import Floats
-from hubsweep.solvers.errors import InputError
-from hubsweep.solvers.network import Network
-from hubsweep.solvers.settings import Settings
+from hubsweep.solvers.core.arrays import Floats
+from hubsweep.solvers.core.errors import InputError
+from hubsweep.solvers.core.network import Network
+from hubsweep.solvers.core.settings import Settings
 
 NAME = "multiperiod-cover"
 DEFAULT_PERIODS = 3

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Bools, Floats, Ints
+from hubsweep.solvers.core.arrays import Bools, Floats, Ints
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.multiperiod_cover.labels import COST, FLOW, ORIGIN, Labels, gather, meet
 from hubsweep.solvers.multiperiod_cover.staircase import Staircase, non_dominated
-from hubsweep.solvers.run import Run
 
 MOST_EDGES = 12_000_000
 """Between two periods. With `MOST_LABELS`, for all periods, it keeps a join within about 2 GB."""

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Bools, Floats, Ints
-from hubsweep.solvers.jit import kernel
+from hubsweep.solvers.core.arrays import Bools, Floats, Ints
+from hubsweep.solvers.search.jit import kernel
 
 COST, FLOW, ORIGIN = range(3)
 

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from hubsweep.solvers.arrays import Bools, Ints
+from hubsweep.solvers.core.arrays import Bools, Ints
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.mip.driver import solve_model
 from hubsweep.solvers.mip.outcome import Outcome
 from hubsweep.solvers.multiperiod_cover import location
@@ -15,8 +17,6 @@ from hubsweep.solvers.multiperiod_cover.budget import least_budget
 from hubsweep.solvers.multiperiod_cover.instance import Instance
 from hubsweep.solvers.multiperiod_cover.schedule import schedule_cost
 from hubsweep.solvers.multiperiod_cover.solution import MultiperiodDesign
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
 
 SAME_FLOW = 1e-12
 """Covered flows this close, relatively, are a tie."""

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.multiperiod_cover.instance import Instance
 
 BUDGET_MARGIN = 1e-6

@@ -15,15 +15,15 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from hubsweep.solvers.arrays import Floats
+from hubsweep.solvers.core.arrays import Floats
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.mip.driver import require_room, solve_lp
 from hubsweep.solvers.multiperiod_cover import location
 from hubsweep.solvers.multiperiod_cover.budget import refusal
 from hubsweep.solvers.multiperiod_cover.instance import Instance
 from hubsweep.solvers.multiperiod_cover.lexicographic import Lexicographic
 from hubsweep.solvers.multiperiod_cover.options import MilpOptions
-from hubsweep.solvers.result import Result
-from hubsweep.solvers.run import Run
 
 NOT_BUILT = Result(message="the time ran out while the model was built")
 

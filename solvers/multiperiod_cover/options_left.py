@@ -5,9 +5,9 @@ Dropping an option swaps it behind the others, so restoring `count` restores the
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
-from hubsweep.solvers.jit import kernel
+from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.multiperiod_cover.stars import star
+from hubsweep.solvers.search.jit import kernel
 
 
 @kernel

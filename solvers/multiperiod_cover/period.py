@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.multiperiod_cover.allocation import allocate
 from hubsweep.solvers.multiperiod_cover.clusters import Clusters, least_tolls
 from hubsweep.solvers.multiperiod_cover.cost_bounds import hub_tolls
 from hubsweep.solvers.multiperiod_cover.instance import BUDGET_TOLERANCE, Instance
 from hubsweep.solvers.multiperiod_cover.stars import star_bounds
-from hubsweep.solvers.run import Run
 
 Hubs = tuple[int, ...]
 

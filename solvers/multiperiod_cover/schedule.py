@@ -9,7 +9,7 @@ from math import lcm
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Bools
+from hubsweep.solvers.core.arrays import Bools
 from hubsweep.solvers.multiperiod_cover.instance import Instance
 
 

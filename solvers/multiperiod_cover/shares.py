@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
-from hubsweep.solvers.jit import kernel
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.search.jit import kernel
 
 
 class Shares(NamedTuple):

@@ -10,8 +10,8 @@ hub suits that pair. No allocation makes a star larger, so the sum bounds them a
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats, Ints
-from hubsweep.solvers.jit import kernel, summing_kernel
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.search.jit import kernel, summing_kernel
 
 
 @summing_kernel

@@ -1,6 +1,6 @@
 """How large a network may be. Anything past these limits is refused before memory is spent on it."""
 
-from hubsweep.solvers.errors import InputError
+from hubsweep.solvers.core.errors import InputError
 
 MAX_NODES = 5_000
 MAX_PERIODS = 1_000

@@ -10,13 +10,13 @@ from pathlib import Path
 
 import numpy as np
 
-from hubsweep.solvers.arrays import Floats
-from hubsweep.solvers.errors import InputError, suggest
-from hubsweep.solvers.network import Network
-from hubsweep.storage.networks.benchmark import ap_network, cab_network
-from hubsweep.storage.networks.generated import CITIES, RANDOM_NODES, demo_network, random_network
+from hubsweep.solvers.core.arrays import Floats
+from hubsweep.solvers.core.errors import InputError, suggest
+from hubsweep.solvers.core.network import Network
+from hubsweep.storage.networks.builtin.benchmark import ap_network, cab_network
+from hubsweep.storage.networks.builtin.generated import CITIES, RANDOM_NODES, demo_network, random_network
 from hubsweep.storage.networks.notes import Notes
-from hubsweep.storage.networks.own import read_path
+from hubsweep.storage.networks.readers.own import read_path
 from hubsweep.storage.networks.spec import BUILT_IN, NetworkSpec
 
 SYMMETRIZERS: dict[str, Callable[[Floats, Floats], Floats]] = {

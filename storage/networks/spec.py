@@ -4,7 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from hubsweep.solvers.settings import Settings
+from hubsweep.solvers.core.settings import Settings
 from hubsweep.storage.networks.limits import MAX_NODES
 
 BUILT_IN = {

@@ -5,8 +5,8 @@ import io
 
 import numpy as np
 
-from hubsweep.solvers.network import Network
-from hubsweep.storage.networks.table import Row
+from hubsweep.solvers.core.network import Network
+from hubsweep.storage.networks.tables.table import Row
 
 
 def network_tables(network: Network) -> dict[str, list[Row]]:

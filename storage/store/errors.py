@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from hubsweep.solvers.errors import InputError
+from hubsweep.solvers.core.errors import InputError
 from hubsweep.storage.schema import FORMAT_VERSION
 
 _NETWORK_ERRNOS = (

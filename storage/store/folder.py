@@ -16,7 +16,7 @@ import pyarrow as pa
 
 from hubsweep.storage.store import parquet
 from hubsweep.storage.store.errors import StoreError
-from hubsweep.storage.store.files import WORK, Files
+from hubsweep.storage.store.files.base import WORK, Files
 
 T = TypeVar("T")
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from hubsweep.solvers.network import ARRAYS, Network
+from hubsweep.solvers.core.network import ARRAYS, Network
 
 SCHEMA = pa.schema(
     [

@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 
 from hubsweep.storage.schema import FORMAT_KEY, FORMAT_VERSION
 from hubsweep.storage.store.errors import DamagedFile, require_known_format
-from hubsweep.storage.store.files import Files
+from hubsweep.storage.store.files.base import Files
 
 _GROUP_ROWS = 32_768
 _GROUP_BYTES = 64 * 2**20

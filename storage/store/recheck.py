@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from hubsweep.solvers.design import Score
-from hubsweep.solvers.errors import InvalidDesign
+from hubsweep.solvers.core.design import Score
+from hubsweep.solvers.core.errors import InvalidDesign
+from hubsweep.solvers.core.verdict import CLAIM_TOLERANCE, OPTIMALITY_GAP, close
 from hubsweep.solvers.registry import get_problem
-from hubsweep.solvers.verdict import CLAIM_TOLERANCE, OPTIMALITY_GAP, close
 from hubsweep.storage.rebuild import rebuild_instance
 from hubsweep.storage.store.store import Store
 

@@ -5,7 +5,7 @@ from functools import partial
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hubsweep.solvers.verdict import FAILED
+from hubsweep.solvers.core.verdict import FAILED
 from hubsweep.storage.store import parquet
 from hubsweep.storage.store.folder import Folder
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import duckdb
 import pyarrow as pa
 
-from hubsweep.solvers.errors import InputError, suggest
+from hubsweep.solvers.core.errors import InputError, suggest
 from hubsweep.storage.store.store import Store
 
 _BATCH_ROWS = 16_384

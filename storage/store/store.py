@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import pyarrow as pa
 
-from hubsweep.solvers.network import Network
+from hubsweep.solvers.core.network import Network
 from hubsweep.storage.schema import FORMAT_VERSION, RUNS, STUDY_RUNS
 from hubsweep.storage.store import network_file, parquet, plans, runs
 from hubsweep.storage.store.errors import DamagedFile, NoStore, StoreError, explained, require_known_format
+from hubsweep.storage.store.files.location import open_files
 from hubsweep.storage.store.folder import FULL_BYTES, Folder, is_table_file
-from hubsweep.storage.store.location import open_files
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection

@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 
 from hubsweep.storage.store import parquet
 from hubsweep.storage.store.errors import explained
-from hubsweep.storage.store.files import Files
+from hubsweep.storage.store.files.base import Files
 from hubsweep.storage.store.folder import Folder
 
 

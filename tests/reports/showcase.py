@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from hubsweep.solvers.direct import solve_network
 from tests.reports.rows import front, run, store_of
-from tests.strategies import make_network
+from tests.solvers.strategies import make_network
 
 HOSTILE = "<script>alert(1)</script> ../a_b & c"
 NAMES = ("<script>", "=1+1", "a_b & c", r"$\frac{x$", "Łódź 東京", "</svg><img src=x>")

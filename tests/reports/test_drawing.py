@@ -10,10 +10,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from hubsweep.reports.figures.canvas import styled
 from hubsweep.reports.figures.design import design_figure, plot_design
 from hubsweep.reports.figures.positions import from_distances, positions
-from hubsweep.solvers.design import Link, Panel
-from hubsweep.solvers.errors import InputError
+from hubsweep.solvers.core.design import Link, Panel
+from hubsweep.solvers.core.errors import InputError
 from hubsweep.storage.networks import NetworkSpec, load_network
-from tests.strategies import make_network
+from tests.solvers.strategies import make_network
 
 
 def star(network, hub=0):

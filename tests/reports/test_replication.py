@@ -2,10 +2,10 @@
 
 import pytest
 
-from hubsweep.grids.plan import Plan
+from hubsweep.grids.planning.plan import Plan
 from hubsweep.grids.published import PAPERS, read_published
-from hubsweep.grids.study import read_study
-from hubsweep.solvers.errors import InputError
+from hubsweep.grids.spec.study import read_study
+from hubsweep.solvers.core.errors import InputError
 from hubsweep.tasks.execute import failed_rows
 from tests.reports.rows import analysed, run
 

@@ -15,7 +15,7 @@ from hubsweep.reports.document import MAX_ROWS
 from hubsweep.reports.exports import escape
 from hubsweep.reports.folder import file_name
 from hubsweep.reports.report import write_report
-from hubsweep.solvers.errors import InputError
+from hubsweep.solvers.core.errors import InputError
 from hubsweep.storage.store import Store
 from tests.reports.browser import inspect
 from tests.reports.rows import STUDY, run, store_of

@@ -7,7 +7,7 @@ import duckdb
 import pyarrow.parquet as pq
 
 import hubsweep
-from hubsweep.flows.request import Request, prepare
+from hubsweep.flows.execution.request import Request, prepare
 from hubsweep.storage.schema import STUDY_RUNS
 
 SAVED = Path(__file__).with_name("format-1-all-methods")

@@ -15,7 +15,7 @@ from hubsweep.cli import results as commands
 from hubsweep.solvers.registry import BUILT_IN
 from hubsweep.storage.schema import RUNS, STUDY_RUNS
 from hubsweep.storage.store import Store
-from tests.store.rows import contents, read_directly, stored
+from tests.storage.store.rows import contents, read_directly, stored
 
 SAVED = Path(__file__).with_name("format-1")
 PAGE = (Path(__file__).parents[2] / "docs" / "results.md").read_text()
@@ -27,8 +27,8 @@ def block(language):
 
 
 @pytest.fixture
-def saved(folder):
-    return shutil.copytree(SAVED, folder)
+def saved(tmp_path):
+    return shutil.copytree(SAVED, tmp_path / "results")
 
 
 def tamper(folder, **changes):

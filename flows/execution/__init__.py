@@ -1,0 +1,1 @@
+"""The steps of a sweep: its request, dispatch, commits, progress and cancelling."""

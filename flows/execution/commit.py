@@ -1,0 +1,116 @@
+"""Commit rows in the background, so that a slow or absent store does not leave a worker idle."""
+
+import pickle
+import threading
+import time
+from collections.abc import Callable, Sequence
+from typing import Self
+
+from hubsweep.flows.execution.outcome import SweepCancelled
+from hubsweep.grids.planning.job import Job
+from hubsweep.grids.planning.resume import member
+from hubsweep.solvers.core.errors import SweepStopped
+from hubsweep.storage.store import Store, StoreUnavailable
+from hubsweep.storage.store.outage import Outage
+from hubsweep.tasks.rows import Row
+
+COMMIT_SECONDS = 1.0
+
+BACKLOG_BYTES = 32 * 2**20
+"""With this much waiting for the store, measured as pickled rows, no further run should start."""
+
+
+class Committer:
+    """Commits once a second, and once more on leaving, whatever the cause. A job's rows stay together.
+
+    A commit that meets an outage is repeated, which is safe because the store keeps each run once. Leaving
+    waits for the outage to end, unless the user stopped the sweep: `check_cancel` raises if they have.
+    """
+
+    def __init__(
+        self,
+        store: Store,
+        study: str,
+        replace_failed: bool,
+        notify: Callable[[str], object],
+        check_cancel: Callable[[], object] = lambda: None,
+    ) -> None:
+        self._store, self._study, self._replace = store, study, replace_failed
+        self._notify, self._check_cancel = notify, check_cancel
+        self._waiting: list[tuple[Job, Sequence[Row], int]] = []
+        self._added_bytes = self._stored_bytes = 0  # each is written by one thread
+        self._outage = Outage(notify)
+        self._error: Exception | None = None
+        self._stop, self._ended = threading.Event(), threading.Event()
+        self._patient = True
+        self._thread = threading.Thread(target=self._keep_committing, name="hubsweep-commit")
+
+    @property
+    def full(self) -> bool:
+        return self._added_bytes - self._stored_bytes >= BACKLOG_BYTES
+
+    def add(self, job: Job, rows: Sequence[Row]) -> None:
+        was_full, size = self.full, len(pickle.dumps(rows))
+        self._added_bytes += size
+        self._waiting.append((job, rows, size))
+        if self.full and not was_full:
+            self._notify(f"{len(self._waiting):,} runs wait for the store. No more start until it has them.")
+
+    def check(self) -> None:
+        """Raise the error that stopped the commits: there is no point in solving on."""
+        if self._error is not None:
+            raise SweepStopped(str(self._error)) from self._error
+
+    def _keep_committing(self) -> None:
+        try:
+            while not self._stop.wait(COMMIT_SECONDS):
+                self._attempt()
+            self._attempt()
+            while self._waiting and self._error is None and self._patient:
+                time.sleep(COMMIT_SECONDS)
+                self._attempt()
+        finally:
+            self._ended.set()
+
+    def _attempt(self) -> None:
+        try:
+            try:
+                self._commit()
+            except StoreUnavailable as error:
+                self._outage.note(error)
+            else:
+                self._outage.end()
+            self._error = None
+        except Exception as error:
+            self._error = error
+
+    def _commit(self) -> None:
+        batch = self._waiting[:]
+        steps = [
+            member(self._study, job, row["run_id"]) for job, rows, _ in batch if job.front_id for row in rows
+        ]
+        self._store.extend_plan(self._study, steps)
+        self._store.commit([row for _, rows, _ in batch for row in rows], replace=self._replace)
+        del self._waiting[: len(batch)]
+        self._stored_bytes += sum(size for _, _, size in batch)
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        self._patient = kind is None or (issubclass(kind, Exception) and not issubclass(kind, SweepCancelled))
+        self._stop.set()
+        try:
+            while not self._ended.wait(COMMIT_SECONDS):
+                if self._patient:
+                    self._check_cancel()
+        finally:
+            self._patient = False
+            self._thread.join()
+            if self._waiting:
+                self._notify(
+                    f"{len(self._waiting):,} runs could not be stored. The next sweep does them again."
+                )
+        if kind is None:
+            self.check()

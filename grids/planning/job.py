@@ -1,0 +1,112 @@
+"""One run, before it is run: an instance, a way to solve it, and the hashes that identify it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from hubsweep.grids.planning.hashing import canonical, digest
+from hubsweep.grids.planning.own_code import OwnCode
+from hubsweep.solvers.core.network import Network
+from hubsweep.solvers.core.problem import Problem
+from hubsweep.solvers.registry import get_problem
+
+
+@dataclass(frozen=True, slots=True)
+class Case:
+    """An instance. `params` is `Settings.identity`; `network_keys` say where `network` came from."""
+
+    problem_name: str
+    network: Network
+    network_keys: Mapping[str, Any]
+    params: Mapping[str, Any]
+    instance_id: str
+
+    @staticmethod
+    def of(problem: str, network: Network, keys: Mapping[str, Any], params: Mapping[str, Any]) -> "Case":
+        return Case(problem, network, keys, params, digest(problem, network.digest, canonical(params)))
+
+    @property
+    def problem(self) -> Problem:
+        return get_problem(self.problem_name)
+
+    @property
+    def is_front(self) -> bool:
+        return self.params.get("epsilon") == "front"
+
+    def with_budget(self, epsilon: float | None) -> "Case":
+        return Case.of(
+            self.problem_name, self.network, self.network_keys, {**self.params, "epsilon": epsilon}
+        )
+
+    def instance(self) -> Any:
+        problem = self.problem
+        return problem.instance(self.network, problem.params.parse(self.params, problem.name))
+
+
+@dataclass(frozen=True, slots=True)
+class MethodConfig:
+    """A method with its options and limits. `shown` is the `options` column: the options and own limits."""
+
+    method: str
+    version: str
+    options: Mapping[str, Any]
+    shown: str
+    time_limit: float
+    memory_limit: int
+    code: OwnCode | None = None
+    whole_front: bool = False
+    limit_share: float = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """A run to do.
+
+    `timed_by` holds the runs whose mean time is its limit. On a front, `front_id` is the run without a
+    budget, and the walk from this step ends at the budget `floor`, where another walk began. The ids of the
+    steps come from `planned_front`, which differs from `front_id` if a run under other limits answers that.
+    """
+
+    run_id: str
+    slot: str
+    case: Case
+    config: MethodConfig
+    repeat: int
+    seed: int
+    label: str | None = None
+    timed_by: tuple[str, ...] = ()
+    front_id: str | None = None
+    floor: float | None = None
+    planned_front: str | None = None
+
+    @staticmethod
+    def of(
+        case: Case,
+        config: MethodConfig,
+        repeat: int,
+        study_seed: int,
+        label: str | None,
+        timed_by: tuple[str, ...],
+    ) -> "Job":
+        """The limit of an equal-time run enters its identity as `timed_by`, so it is known in advance."""
+        seed = int(digest(str(study_seed), case.instance_id, str(repeat), length=8), 16) // 2
+        who = (case.instance_id, config.method, config.shown, str(repeat), label or "")
+        limits = (*(timed_by or [repr(config.time_limit)]), str(config.memory_limit))
+        run_id = digest(*who, config.version, str(seed), *limits)
+        front_id = run_id if case.is_front else None
+        if case.is_front and not config.whole_front:
+            case = case.with_budget(None)
+        return Job(
+            run_id, digest(*who), case, config, repeat, seed, label, timed_by, front_id, None, front_id
+        )
+
+    @property
+    def group(self) -> tuple[str, str]:
+        return self.case.problem_name, self.config.method
+
+    def step(self, epsilon: float | None, floor: float | None = None) -> "Job":
+        """The step of this job's front that has the budget `epsilon`."""
+        front = self.planned_front
+        assert front is not None
+        run_id = front if epsilon is None else digest(front, repr(float(epsilon)))
+        return replace(self, run_id=run_id, case=self.case.with_budget(epsilon), floor=floor)

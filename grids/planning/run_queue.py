@@ -1,0 +1,134 @@
+"""Which run comes next: those not yet stored, the steps that fronts lead to, then the equal-time stage."""
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Any
+
+from hubsweep.grids.planning.job import Job
+from hubsweep.grids.planning.plan import Plan
+from hubsweep.grids.planning.stored import Ended, Reason, StoredRuns, mean_time
+from hubsweep.solvers.core.verdict import FAILED
+
+FRONT_WALKS = 4
+"""A front's cost range is cut into this many walks: a fixed number, so a resumed front has the same steps."""
+
+
+@dataclass
+class RunCounts:
+    """A plan against what is stored. `to_do` counts by problem and method; fronts add to it as they go."""
+
+    to_do: Counter[tuple[str, str]]
+    stored: Counter[tuple[str, str]]
+    failed: Counter[tuple[str, str]]
+    worst_seconds: defaultdict[tuple[str, str], float]
+    open_fronts: int = 0
+    reasons: defaultdict[tuple[str, str], Counter[Reason]] = field(
+        default_factory=lambda: defaultdict(Counter)
+    )
+
+
+class RunQueue:
+    """Hands out jobs with `take`, and learns from `finish`.
+
+    `found` collects the stored steps of fronts that came to light only when a new run led to them.
+    """
+
+    def __init__(self, plan: Plan, stored: StoredRuns | None = None, parallel: bool = True) -> None:
+        self._plan, self._parallel = plan, parallel
+        self._walks = FRONT_WALKS if parallel else 1
+        self.stored = stored or StoredRuns({})
+        self.found: list[tuple[Job, Ended]] = []
+        self._times: dict[str, Ended] = {}
+        self._steps: deque[Job] = deque()
+        self._running = 0
+        self._timers = {block.config.method for timed in plan.blocks for block in timed.timed_by}
+        self._timed = (False, True) if self._timers else (False,)
+        self._stages = deque(map(self._stage, self._timed))
+
+    def walk(self) -> Iterator[tuple[Job, Ended | None]]:
+        """Every run that is known before any starts, with its stored answer if it has one."""
+        return self._walk(job for timed in self._timed for job in self._jobs(timed))
+
+    def counts(self) -> RunCounts:
+        counts = RunCounts(Counter(), Counter(), Counter(), defaultdict(float))
+        for job, ended in self.walk():
+            if ended is None:
+                counts.to_do[job.group] += 1
+                counts.reasons[job.group][self.stored.reason(job)] += 1
+                counts.worst_seconds[job.group] += job.config.time_limit
+                counts.open_fronts += job.front_id is not None and not job.config.whole_front
+            else:
+                counts.stored[job.group] += 1
+                counts.failed[job.group] += ended.status in FAILED
+        return counts
+
+    def take(self) -> Job | None:
+        """The next job, or None if there is none until a running one ends."""
+        while not self._steps and self._stages:
+            if (job := next(self._stages[0], None)) is not None:
+                self._steps.append(job)
+            elif self._running:
+                return None
+            else:
+                self._stages.popleft()
+        if not self._steps:
+            return None
+        self._running += 1
+        return self._steps.popleft()
+
+    def finish(self, job: Job, rows: Sequence[Mapping[str, Any]]) -> int:
+        """Note a job's rows, and return how many new jobs they lead to."""
+        self._running -= 1
+        ended = Ended(rows[0]["status"], rows[0]["seconds"], rows[0]["next_epsilon"])
+        if job.config.method in self._timers:
+            self._times[job.run_id] = ended
+        following = list(self._walk(self._following(job, ended)))
+        self.found += [(step, answer) for step, answer in following if answer is not None]
+        new = [step for step, answer in following if answer is None]
+        self._steps.extend(new)
+        return len(new)
+
+    def _jobs(self, timed: bool) -> Iterator[Job]:
+        return (job for job in self._plan.jobs(longest_first=self._parallel) if bool(job.timed_by) == timed)
+
+    def _stage(self, timed: bool) -> Iterator[Job]:
+        for job, ended in self._walk(map(self._with_mean_time, self._jobs(timed))):
+            if ended is None:
+                yield job
+            elif job.config.method in self._timers:
+                self._times[job.run_id] = ended
+
+    def _with_mean_time(self, job: Job) -> Job:
+        if not job.timed_by:
+            return job
+        limit = mean_time(self._times[run_id] for run_id in job.timed_by)
+        return replace(job, config=replace(job.config, time_limit=limit))
+
+    def _walk(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Ended | None]]:
+        """`jobs`, and the steps that the stored ones among them lead to."""
+        for first in jobs:
+            waiting = [first]
+            while waiting:
+                job = waiting.pop()
+                ended = self.stored.answer(job)
+                if ended is not None and ended.run_id and job.run_id == job.planned_front:
+                    job = replace(job, front_id=ended.run_id)
+                yield job, ended
+                if ended is not None:
+                    waiting += self._following(job, ended)
+
+    def _following(self, job: Job, ended: Ended) -> list[Job]:
+        """A step leads to the budget just below its cost. The first step also starts the other walks."""
+        below = ended.next_epsilon
+        if job.front_id is None or job.config.whole_front or below is None:
+            return []
+        if job.run_id != job.planned_front:
+            return [job.step(below, job.floor)] if job.floor is None or below > job.floor else []
+        rules, instance = job.case.problem.front, job.case.instance()
+        assert rules is not None
+        width = (below - rules.least_budget(instance)) / self._walks
+        cuts = (rules.budget_below(instance, below - k * width) for k in range(1, self._walks))
+        starts = sorted({below, *(cut for cut in cuts if cut is not None and cut < below)}, reverse=True)
+        return [job.step(start, floor) for start, floor in pairwise([*starts, None])]

@@ -1,0 +1,1 @@
+"""A study as its file and the command line state it."""

@@ -1,0 +1,1 @@
+"""The parts that the searches share: incumbent, node queue, tolerances, deadline, shortest paths, JIT."""

@@ -1,1 +1,0 @@
-"""Code that several problems, or their readers, share."""

@@ -1,0 +1,1 @@
+"""A run's clock, and the work that it leaves out."""

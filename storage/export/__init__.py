@@ -1,0 +1,1 @@
+"""Designs and query results as files for other programs."""

@@ -1,0 +1,46 @@
+"""The AP and CAB data sets, in the data folder."""
+
+import os
+from pathlib import Path
+
+from hubsweep.solvers.core.errors import InputError
+from hubsweep.solvers.core.network import Network
+from hubsweep.storage.networks.notes import Notes
+from hubsweep.storage.networks.readers.benchmark_formats import parse_ap, parse_cab, with_variant
+from hubsweep.storage.networks.spec import NetworkSpec
+from hubsweep.storage.text import read_text
+
+
+def data_folder() -> Path:
+    """The folder in `HUBSWEEP_DATA`, else the user's cache."""
+    if folder := os.environ.get("HUBSWEEP_DATA"):
+        return Path(folder).expanduser()
+    from platformdirs import user_cache_path
+
+    return user_cache_path("hubsweep", appauthor=False) / "data"
+
+
+def ap_network(n: int, variant: str | None, notes: Notes) -> Network:
+    path = _data_file("ap", "APdata200" if n == 200 else f"{n}.3")
+    network = parse_ap(read_text(path), str(path), notes)
+    if network.n != n:
+        raise InputError(f"{path}: it has {network.n} nodes, not {n}. Run `hubsweep data fetch` to mend it.")
+    return with_variant(network, variant, lambda name: _data_file("ap", name)) if variant else network
+
+
+def cab_network(notes: Notes) -> Network:
+    path = _data_file("cab", "cab25.txt")
+    return parse_cab(read_text(path), str(path), NetworkSpec(network="cab"), notes)
+
+
+def _data_file(data_set: str, name: str) -> Path:
+    path = data_folder() / data_set / name
+    if not os.path.isfile(path):
+        origin = (
+            "HUBSWEEP_DATA points there" if os.environ.get("HUBSWEEP_DATA") else "HUBSWEEP_DATA is not set"
+        )
+        raise InputError(
+            f'network "{data_set}" needs the file {path}, which is missing ({origin}). '
+            "Run `hubsweep data fetch`, or set HUBSWEEP_DATA to a folder that holds ap/ and cab/."
+        )
+    return path

@@ -1,0 +1,1 @@
+"""The child process that runs a method, and the worker's supervision of it."""

@@ -1,0 +1,75 @@
+"""A warm child process, as its worker sees it. Light to import, so that the child can start early."""
+
+import contextlib
+import os
+import socket
+import subprocess
+import sys
+from multiprocessing.connection import Connection
+
+import psutil
+
+from hubsweep.tasks.process.guard import Guarded
+
+LOG_TAIL_BYTES = 4000
+
+_THREAD_COUNTS = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")
+_ENVIRONMENT = {f"{name}_NUM_THREADS": "1" for name in _THREAD_COUNTS} | {
+    "PYTHONHASHSEED": "0",  # the same seed must give the same design, even through a set of strings
+    "PYTHONUNBUFFERED": "1",
+    "PYTHONIOENCODING": "utf-8:backslashreplace",
+}
+
+
+class Child:
+    """What the child prints goes to `log`, never to our output or into `connection`."""
+
+    def __init__(self) -> None:
+        ours, theirs = socket.socketpair()
+        with theirs:
+            self._guarded = Guarded(
+                [sys.executable, "-P", "-m", "hubsweep.tasks.process.child", str(theirs.fileno())],
+                pass_fds=[theirs.fileno()],
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                env=os.environ | _ENVIRONMENT,
+            )
+        ours.setblocking(True)
+        self.connection = Connection(ours.detach())
+        assert self._guarded.process.stdout is not None
+        self.output = self._guarded.process.stdout
+        os.set_blocking(self.output.fileno(), False)
+        self._process = psutil.Process(self._guarded.process.pid)
+        self.log = b""
+
+    @property
+    def exit_code(self) -> int | None:
+        return self._guarded.process.poll()
+
+    def read_log(self) -> bool:
+        """Add what was printed to the log's tail. False once nothing more can come."""
+        try:
+            text = os.read(self.output.fileno(), 1 << 16)
+        except BlockingIOError:
+            return True
+        self.log = (self.log + text)[-LOG_TAIL_BYTES:]
+        return bool(text)
+
+    def memory(self, descendants: bool = False) -> int:
+        """Resident bytes. Finding `descendants` scans every process, so it is done sparingly."""
+        total = 0
+        with contextlib.suppress(psutil.Error):
+            for process in [self._process, *(self._process.children(recursive=True) if descendants else ())]:
+                total += process.memory_info().rss
+        return total
+
+    def wait(self, seconds: float) -> None:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._guarded.process.wait(seconds)
+
+    def kill(self) -> None:
+        self._guarded.kill()
+        if not self.output.closed:
+            self.read_log()
+        self.output.close()
+        self.connection.close()

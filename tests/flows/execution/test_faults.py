@@ -1,0 +1,133 @@
+"""Kill each part of a sweep. A rerun then gives every run once, and no process is left."""
+
+import os
+import signal
+import sys
+from ipaddress import ip_address
+
+import hubsweep
+from tests.flows.operations.services import free_port, listening, wait_for
+
+
+def resume(lab):
+    lab.open_gate()
+    assert hubsweep.run(lab.study, lab.store, workers=1).solved == 2
+    lab.assert_whole()
+
+
+def test_the_flow_is_killed_with_its_own_server_and_cluster(lab, server):
+    lab.write_gated()
+    sweep = lab.sweep("--workers", "1", PREFECT_API_URL="")
+    lab.wait_at_gate()
+    ports = [
+        c.laddr for process in lab.processes() for c in process.net_connections() if c.status == "LISTEN"
+    ]
+    assert len(ports) >= 3
+    assert [port for port in ports if not ip_address(port.ip).is_loopback] == []
+    sweep.kill()
+    sweep.wait()
+    wait_for(lambda: not lab.processes(), 60)
+    resume(lab)
+
+
+def test_ctrl_c(lab, server):
+    lab.write_gated()
+    sweep = lab.sweep("--workers", "1")
+    lab.wait_at_gate()
+    os.killpg(sweep.pid, signal.SIGINT)
+    assert sweep.wait(120) == 130, lab.log
+    assert "Traceback" not in lab.log
+    wait_for(lambda: not lab.processes(), 60)
+    resume(lab)
+
+
+def test_a_killed_worker_costs_nothing_and_a_killed_child_is_one_row(lab, server):
+    lab.write_gated()
+    sweep = lab.sweep("--workers", "1")
+    first_child, worker = lab.wait_at_gate()
+    os.kill(worker, signal.SIGKILL)
+    wait_for(lambda: len(lab.starts("[23]")) == 2)
+    (child,) = {child for child, _ in lab.starts("[23]")} - {first_child}
+    os.kill(child, signal.SIGKILL)
+    wait_for(lambda: ("crashed",) in lab.rows())
+    lab.open_gate()
+    assert sweep.wait(240) == 1, lab.log
+    assert lab.rows() == [("crashed",), *[("feasible",)] * 3]
+    assert hubsweep.run(lab.study, lab.store, workers=1, retry_failed=True).solved == 1
+    lab.assert_whole()
+
+
+def test_a_run_that_kills_its_worker_each_time_has_crashed(lab, server, monkeypatch):
+    monkeypatch.setattr("hubsweep.flows.execution.losses.SHARED_LOSSES", 1)
+    monkeypatch.setattr("hubsweep.flows.execution.losses.SUDDEN_LOSSES", 2)
+    lab.write('{ name = "@kills_worker", folder = HERE }', '"@everywhere"')
+    assert hubsweep.run(lab.study, lab.store, workers=1).failed == 1
+    assert lab.rows() == [("crashed",), ("feasible",)]
+    assert len(list(lab.folder.glob("attempt-*"))) == 3
+
+
+def test_a_stranger_is_refused_and_the_scheduler_is_killed(lab, server):
+    other_code = lab.folder / "other" / "hubsweep"
+    (other_code / "tasks").mkdir(parents=True)
+    (other_code / "__init__.py").touch()
+    (other_code / "tasks" / "origin.py").write_text("def code_version(): return '0.0.1+old'")
+    port, local = free_port(), ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    address = f"tcp://127.0.0.1:{port}"
+    scheduler = lab.spawn(sys.executable, "-m", "distributed.cli.dask_scheduler", "--port", port, *local)
+    wait_for(lambda: listening(port))
+    worker = [
+        sys.executable,
+        "-m",
+        "distributed.cli.dask_worker",
+        address,
+        "--no-nanny",
+        "--nthreads",
+        "1",
+        *local,
+    ]
+    lab.spawn(*worker, "--name", "stranger", PYTHONPATH=str(other_code.parent))
+    lab.write_gated()
+    sweep = lab.sweep("--cluster", address)
+    wait_for(lambda: 'Refused the worker "stranger"' in lab.log)
+    assert "hubsweep 0.0.1+old" in lab.log
+    lab.spawn(*worker)
+    lab.wait_at_gate()
+    scheduler.kill()
+    assert sweep.wait(240) == 1, lab.log
+    assert "lost the Dask scheduler" in lab.log
+    resume(lab)
+
+
+def test_the_prefect_server_goes_away(lab):
+    from hubsweep.flows.server.connection import temporary_server
+
+    lab.write_gated()
+    with temporary_server() as url:
+        sweep = lab.sweep("--workers", "1", PREFECT_API_URL=url)
+        lab.wait_at_gate()
+    lab.open_gate()
+    assert sweep.wait(200) == 0, lab.log
+    assert "Lost the Prefect server" in lab.log
+    assert "ERROR" not in lab.log
+    lab.assert_whole()
+
+
+def test_two_sweeps_share_a_store_and_a_truncated_file_is_done_again(lab, server):
+    lab.write('{ name = "@everywhere", repeats = 300 }')
+    sweeps = [lab.sweep("--workers", "1") for _ in range(2)]
+
+    def ended():
+        ids = lab.rows("run_id")
+        assert len(ids) == len(set(ids))
+        return all(sweep.poll() is not None for sweep in sweeps)
+
+    wait_for(ended)
+    assert [sweep.returncode for sweep in sweeps] == [0, 0], lab.log
+    before = lab.rows("run_id")
+    assert len(before) == 300
+
+    (file,) = (lab.store / "runs").glob("*.parquet")
+    os.truncate(file, 1000)
+    assert lab.sweep("--workers", "1").wait() == 0, lab.log
+    assert f"{file.name} is damaged" in lab.log
+    assert lab.rows("run_id") == before

@@ -1,0 +1,117 @@
+"""Servers that the tests start on loopback, and stop again."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import httpx
+
+HUBSWEEP = Path(sys.executable).with_name("hubsweep")
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def wait_for(condition, seconds=240, pause=0.3):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"waited {seconds} s in vain"
+        time.sleep(pause)
+    return value
+
+
+@contextmanager
+def running(command, log, **keywords):
+    """A process with its output in the file `log`. At the end it is asked to stop, then killed."""
+    with open(log, "ab") as output:
+        process = subprocess.Popen(
+            [str(part) for part in command],
+            **{"stdin": subprocess.DEVNULL, "stdout": output, "stderr": output, **keywords},
+            start_new_session=True,
+        )
+    try:
+        yield process
+    finally:
+        process.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(60)
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+class Api:
+    """The REST API of a `hubsweep serve`. Without `auth` it sends the generated password, if there is one."""
+
+    def __init__(self, port, auth=None):
+        self.address, self.auth = f"http://127.0.0.1:{port}", auth
+
+    def post(self, path, **body):
+        from hubsweep.flows.server.password import stored_password  # loads Prefect
+
+        auth = self.auth or (tuple(stored.split(":")) if (stored := stored_password()) else None)
+        answer = httpx.post(f"{self.address}/api/{path}", json=body, auth=auth, timeout=60, trust_env=False)
+        return answer.raise_for_status().json()
+
+    def sweeps(self, *states):
+        """The runs of the sweep flow that are in one of the named states, oldest first."""
+        runs = self.post(
+            "flow_runs/filter", flows={"name": {"any_": ["sweep"]}}, sort="EXPECTED_START_TIME_ASC"
+        )
+        return [run for run in runs if run["state_name"] in states]
+
+    def start(self, flow, **parameters):
+        (deployment,) = self.post("deployments/filter", flows={"name": {"any_": [flow]}})
+        run = self.post(f"deployments/{deployment['id']}/create_flow_run", parameters=parameters)
+        return run["id"]
+
+    def ended(self, run_id):
+        """The state of a flow run once it has ended."""
+        (run,) = self.post("flow_runs/filter", flow_runs={"id": {"any_": [run_id]}})
+        return run["state_type"] in ("COMPLETED", "FAILED", "CANCELLED", "CRASHED") and run["state_name"]
+
+    def cancel(self, run_id):
+        self.post(f"flow_runs/{run_id}/set_state", state={"type": "CANCELLING"})
+
+
+@contextmanager
+def serving(log, *arguments, **keywords):
+    """`hubsweep serve`, once it is ready."""
+    Path(log).write_text("")
+    with running([HUBSWEEP, "serve", *arguments], log, **keywords) as process:
+        wait_for(lambda: process.poll() is not None or "Serving the flows" in Path(log).read_text(), 400)
+        assert process.poll() is None, Path(log).read_text()
+        yield process
+
+
+@contextmanager
+def postgresql(password):
+    """Debian's PostgreSQL with a cluster of its own, and its URL. Needs root, to become `postgres`."""
+    programs = max(Path("/usr/lib/postgresql").glob("*/bin"))
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.chown(folder, "postgres")
+        Path(folder, "password").write_text(password)
+        owner = {"user": "postgres", "cwd": folder}
+        setup = [programs / "initdb", "-D", "data", "--no-sync", "--auth=scram-sha-256", "--pwfile=password"]
+        subprocess.run([*setup, "--encoding=UTF8"], check=True, stdout=subprocess.DEVNULL, **owner)
+        port = free_port()
+        start = [programs / "postgres", "-D", "data", "-h", "127.0.0.1", "-p", port, "-k", folder]
+        with running(start, Path(folder, "log"), **owner):
+            wait_for(lambda: "ready to accept" in Path(folder, "log").read_text())
+            yield f"postgresql://postgres:{password}@127.0.0.1:{port}/postgres"

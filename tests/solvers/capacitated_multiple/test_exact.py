@@ -1,0 +1,129 @@
+import itertools
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+from hubsweep.grids.published import read_published
+from hubsweep.solvers.capacitated_multiple import cuts, exact, master, transport
+from hubsweep.solvers.capacitated_multiple.incumbent import Incumbent
+from hubsweep.solvers.core.run import Run
+from hubsweep.storage.networks import NetworkSpec, load_network
+from tests.solvers.capacitated_multiple.brute_force import (
+    assert_solves,
+    instances,
+    line,
+    make_instance,
+    optimum,
+    solve,
+)
+from tests.solvers.strategies import make_network
+
+# A good first design hides wrong pruning, and on small networks listing ends the search before it branches.
+NO_HEURISTICS = [(Incumbent, "search_from", lambda *_, **__: None), (exact.Search, "_round", lambda *_: None)]
+BRANCHING = [*NO_HEURISTICS, (exact, "MOST_SETS", 2), (master, "IDLE_SOLVES", 1)]
+MODES = {
+    "default": [],
+    "no heuristics": NO_HEURISTICS,
+    "branching": BRANCHING,
+    "few, sampled cuts": [
+        *BRANCHING,
+        (exact, "ROOT_ROUNDS", 1),
+        (exact, "ROUNDS", 1),
+        (cuts, "PAIRS_PER_HUB", 1),
+        (cuts, "PAIRS_PER_CALL", 7),
+    ],
+}
+
+
+@contextmanager
+def mode(name):
+    with ExitStack() as stack:
+        for change in MODES[name]:
+            stack.enter_context(patch.object(*change))
+        yield
+
+
+@pytest.mark.parametrize("name", MODES)
+@given(instances(max_n=8))
+def test_agrees_with_brute_force(name, instance):
+    with mode(name):
+        assert_solves(instance)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_deep_tree_with_many_hubs(seed):
+    with mode("branching"):
+        answer = assert_solves(
+            make_instance(make_network(seed, 9, geometry="asymmetric", costs=4, room=0.35))
+        )
+    assert answer.result.nodes > 1
+    assert len(answer.verdict.score.hubs) >= 4
+
+
+def test_a_master_that_fails_costs_only_time():
+    new_highs = master.new_highs
+    with patch.object(
+        master, "new_highs", lambda **settings: new_highs(simplex_iteration_limit=0, **settings)
+    ):
+        assert_solves(make_instance(make_network(2, 7, room=0.5)))
+
+
+def test_stopped_at_any_moment_it_has_a_design_and_a_valid_bound():
+    instance = make_instance(make_network(3, 8, geometry="rough", room=0.4))
+    best, statuses = optimum(instance), set()
+    for patience in [0, 1, 2, 3, 5, 10, 20, 40, 80, 160, 320, 10**6]:
+        looks = itertools.count(-patience)
+        with mode("branching"), patch.object(Run, "expired", property(lambda _, c=looks: next(c) >= 0)):
+            verdict = solve(instance).verdict
+        statuses.add(verdict.status)
+        assert verdict.bound <= best * (1 + 1e-9) <= verdict.objective * (1 + 2e-9)
+    assert statuses == {"feasible", "optimal"}
+
+
+def test_a_long_routing_stops_at_the_deadline():
+    legs = make_instance(make_network(1, 60, room=0.2)).legs
+    hubs = np.arange(10)
+    bounds = []
+    routing = transport.route(legs, hubs, hopeless=lambda bound: bounds.append(bound))
+    assert bounds == sorted(bounds)
+    assert bounds[-1] <= routing.cost * (1 + 1e-12)
+    assert transport.route(legs, hubs, hopeless=lambda bound: True) is None
+
+
+@pytest.mark.parametrize(("flow", "length"), [(1e-6, 1e-4), (1e7, 1e4)])
+@pytest.mark.parametrize("method", ["exact", "milp"])
+def test_units_do_not_matter(method, flow, length):
+    network = make_network(5, 6, room=0.5)
+    scaled = replace(
+        network,
+        flows=network.flows * flow,
+        capacity=network.capacity * flow,
+        distance=network.distance * length,
+        fixed_cost=network.fixed_cost * flow * length,
+    )
+    verdict = solve(make_instance(scaled), method).verdict
+    assert verdict.status == "optimal"
+    assert verdict.objective / (flow * length) == pytest.approx(optimum(make_instance(network)), rel=1e-7)
+
+
+@pytest.mark.parametrize("method", ["exact", "milp"])
+@pytest.mark.parametrize("capacity", [(1e18, 1e18, 1e18), (0.1, 6.7, 0.2), (0, 0, 7)])
+def test_unlimited_and_exactly_sufficient_capacities(method, capacity):
+    assert_solves(make_instance(line(capacity)), method)
+
+
+def test_too_little_capacity_is_explained():
+    verdict = solve(make_instance(line((1, 2, 3)))).verdict
+    assert verdict.status == "infeasible"
+    assert "capacity of 6, and the flows add up to 7" in verdict.message
+
+
+@pytest.mark.parametrize("row", read_published("capacitated-multiple"), ids="{0[n]}{0[variant]}".format)
+def test_published_optima(benchmark_data, row):
+    network = load_network(NetworkSpec(network="ap", n=row["n"], variant=row["variant"]))
+    verdict = solve(make_instance(network)).verdict
+    assert (verdict.status, verdict.objective) == ("optimal", pytest.approx(row["optimum"], abs=0.02))

@@ -1,0 +1,85 @@
+import pytest
+from hypothesis import given
+
+from hubsweep.solvers.core.run import Run
+from hubsweep.solvers.incomplete_cover import PROBLEM, connection
+from hubsweep.solvers.incomplete_cover.draft import Draft, finish
+from tests.solvers.incomplete_cover.cases import ALLOCATIONS, instances, line, solve
+
+
+@pytest.mark.parametrize("allocation", ALLOCATIONS)
+@given(instance=instances(max_n=8))
+def test_each_gives_a_checked_design_whenever_one_exists(instance, allocation):
+    network, keys = instance
+    optimum = solve(network, allocation=allocation, **keys).verdict.objective
+    for method in ("heur1", "heur2", "heur3"):
+        answer = solve(network, method, allocation=allocation, **keys)
+        if optimum is None:
+            assert answer.verdict.status == "infeasible"
+        else:
+            assert answer.verdict.status == "feasible", answer.verdict.message
+            assert answer.verdict.objective >= optimum
+            repair = answer.result.details
+            assert (repair["repair_steps"] > 0) == (repair["repair_hubs"] + repair["repair_links"] > 0)
+
+
+@pytest.mark.parametrize("allocation", ALLOCATIONS)
+@given(
+    instance=instances(min_n=4, max_n=7, slacks=(0.1, 0.3, 0.5)).filter(
+        lambda case: case[0].coordinates is not None
+    )
+)
+def test_heur3_finds_the_fewest_hubs_on_metric_distances(instance, allocation):
+    network, keys = instance
+    keys |= {"allocation": allocation, "hub_cost": 1, "hub_link_cost": 0}
+    assert solve(network, "heur3", **keys).verdict.objective == solve(network, **keys).verdict.objective
+
+
+def test_heur3_thins_the_links():
+    verdict = solve(line(0, 10, 20, 30), "heur3", alpha=0.1, beta=3).verdict
+    assert (len(verdict.design.hubs), len(verdict.design.links)) == (4, 3)
+
+
+def test_heur1_starts_from_the_ends_and_heur2_from_the_middle():
+    network = line(0, 3, 5, 7, 10)
+    assert solve(network, "heur1", alpha=0.1, beta=10).verdict.design.hubs == (0, 4)
+    assert solve(network, "heur2", alpha=0.2, beta=10).verdict.design.hubs == (2,)
+
+
+def test_the_repair_is_counted():
+    """From B alone, A to C takes 10. It takes 7.5 once one of them is a hub, and 5 once both are."""
+    draft = Draft(PROBLEM.instance(line(0, 5, 10), PROBLEM.params(alpha=0.5, beta=5)))
+    draft.open(1)
+    draft.assign(0, 1)
+    draft.assign(2, 1)
+    result = finish(draft, Run(PROBLEM, draft.instance, time_limit=1e6))
+    assert result.design.links == ((0, 1), (1, 2))
+    assert result.details == {"repair_steps": 2, "repair_hubs": 2, "repair_links": 2}
+
+
+@pytest.mark.parametrize(
+    ("step", "outer", "hubs_of", "links"),
+    [
+        (connection.c1, 6, [[0], [0], [2], [0]], {(0, 2)}),
+        (connection.c1, 7, None, None),
+        (connection.c2, 11, [[0], [0], [2], [2]], {(0, 2)}),
+        (connection.c2, 12, None, None),
+        (connection.c2_prime, 9, [[0], [0], [2], [2]], {(0, 2)}),
+        (connection.c2_plus, 14, [[0], [0, 2], [2], [2]], {(0, 2)}),
+        (connection.c2_plus, 15, None, None),
+        (connection.c3, 12, [[0], [0], [2], [3]], {(0, 2), (0, 3)}),
+        (connection.c3, 14, None, None),
+        (connection.c3_plus, 14, [[0], [0, 3], [2], [3]], {(0, 2), (0, 3)}),
+        (connection.c3_plus, 15, None, None),
+        (connection.c4, 15, [[0], [1], [2], [3]], {(0, 1), (0, 2), (0, 3), (1, 3)}),
+    ],
+)
+def test_the_connection_steps(step, outer, hubs_of, links):
+    """Hub 1 is at 0 with a member at 4, and Hub 2 at 10. The radius is 10 and links take half as long."""
+    draft = Draft(PROBLEM.instance(line(0, 4, 10, outer), PROBLEM.params(alpha=0.5, beta=10)))
+    draft.open(0)
+    draft.open(2, 0)
+    draft.assign(1, 0)
+    assert step(draft, 3, 0) == (hubs_of is not None)
+    assert draft.hubs_of == (hubs_of or [[0], [0], [2], []])
+    assert draft.links == (links or {(0, 2)})

@@ -1,0 +1,82 @@
+"""Writers for the fault tests, each in a process of its own:
+
+`python -m tests.storage.store.writer NAME ARGS...`."""
+
+import os
+import signal
+import sys
+import traceback
+
+from hubsweep.storage.store import Store
+from hubsweep.storage.store import folder as folders
+from hubsweep.storage.store.files import local
+from tests.storage.store.rows import rows
+
+CHANGES = {
+    "commit": lambda store: store.commit(rows([3, 4])),
+    "retry": lambda store: store.commit(rows([1, 3]), replace=True),
+    "compact": lambda store: store.compact(),
+}
+DISK_CALLS = ("fsync", "replace", "link", "unlink", "mkdir", "rmdir")
+
+
+def kill_at_each_step(parent, change, swap):
+    """Make `change` to the stores 0, 1, ... of `parent`, with a SIGKILL before that call to the disk.
+
+    Print the number of the first store whose change ran to its end.
+    """
+    for step in range(len(os.listdir(parent))):
+        if (child := os.fork()) == 0:
+            try:
+                store = Store(f"{parent}/{step}")
+                _die_before_call(step, swap)
+                CHANGES[change](store)
+            except BaseException:
+                traceback.print_exc()
+                os._exit(1)
+            os._exit(0)
+        if (code := os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])) != -signal.SIGKILL:
+            print(step)
+            sys.exit(code)
+
+
+def _die_before_call(step, swap):
+    calls = iter(range(step))
+
+    def mortal(function):
+        def call(*args, **keywords):
+            if next(calls, None) is None:
+                os.kill(os.getpid(), signal.SIGKILL)
+            return function(*args, **keywords)
+
+        return call
+
+    _choose(swap)
+    for name in DISK_CALLS:
+        setattr(os, name, mortal(getattr(os, name)))
+
+
+def sweep(uri, swap, first, last):
+    """Commit runs one by one, as failures and then as answers, and compact now and then."""
+    _choose(swap)
+    folders.CROWD = 7
+    store = Store(uri, create=True)
+    print("ready", flush=True)
+    sys.stdin.readline()
+    for number in range(int(first), int(last)):
+        if number % 3 == 0:
+            store.commit(rows([number], "crashed"))
+        store.commit(rows([number]), replace=True)
+        if number % 11 == 0:
+            store.compact()
+
+
+def _choose(swap):
+    if swap == "journal":
+        local._swap = lambda a, b: False
+
+
+if __name__ == "__main__":
+    import pandas  # noqa: F401 (PyArrow loads it on first use: once here, and not in every child)
+
+    globals()[sys.argv[1]](*sys.argv[2:])
