@@ -1,96 +1,63 @@
 """Computational studies of hub location problems.
 
-Each name is imported on first use, so that a command loads only what it needs.
+The imports below are the one list of public names. Type checkers follow them. At run time they are read from
+this file's source, and each is carried out on first use, so that a command loads only what it needs.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from hubsweep.api.catalog import catalog
-    from hubsweep.api.data import check_network, fetch_data, init
-    from hubsweep.api.networks import load_network
-    from hubsweep.api.operations import add_schedule, list_schedules, remove_schedule, serve
-    from hubsweep.api.report import report
-    from hubsweep.api.results import query, status
-    from hubsweep.api.solve import solve
-    from hubsweep.api.sweep import dry_run, run
-    from hubsweep.api.upkeep import compact, verify
-    from hubsweep.solvers.core.design import Design, Link, Node, Panel, Score
-    from hubsweep.solvers.core.errors import InputError, InvalidDesign, SweepStopped
-    from hubsweep.solvers.core.network import Network
-    from hubsweep.solvers.core.problem import Method, Problem
-    from hubsweep.solvers.core.result import Result
-    from hubsweep.solvers.core.run import Run
-    from hubsweep.solvers.core.settings import Settings
-    from hubsweep.solvers.direct import solve_network
-    from hubsweep.solvers.mip.driver import solve_lp, solve_milp
+    from hubsweep.api.catalog import catalog as catalog
+    from hubsweep.api.data import check_network as check_network
+    from hubsweep.api.data import fetch_data as fetch_data
+    from hubsweep.api.data import init as init
+    from hubsweep.api.networks import load_network as load_network
+    from hubsweep.api.operations import add_schedule as add_schedule
+    from hubsweep.api.operations import list_schedules as list_schedules
+    from hubsweep.api.operations import remove_schedule as remove_schedule
+    from hubsweep.api.operations import serve as serve
+    from hubsweep.api.report import report as report
+    from hubsweep.api.results import query as query
+    from hubsweep.api.results import status as status
+    from hubsweep.api.solve import solve as solve
+    from hubsweep.api.sweep import dry_run as dry_run
+    from hubsweep.api.sweep import run as run
+    from hubsweep.api.upkeep import compact as compact
+    from hubsweep.api.upkeep import verify as verify
+    from hubsweep.solvers.core.design import Design as Design
+    from hubsweep.solvers.core.design import Link as Link
+    from hubsweep.solvers.core.design import Node as Node
+    from hubsweep.solvers.core.design import Panel as Panel
+    from hubsweep.solvers.core.design import Score as Score
+    from hubsweep.solvers.core.errors import InputError as InputError
+    from hubsweep.solvers.core.errors import InvalidDesign as InvalidDesign
+    from hubsweep.solvers.core.errors import SweepStopped as SweepStopped
+    from hubsweep.solvers.core.network import Network as Network
+    from hubsweep.solvers.core.problem import Method as Method
+    from hubsweep.solvers.core.problem import Problem as Problem
+    from hubsweep.solvers.core.result import Result as Result
+    from hubsweep.solvers.core.run import Run as Run
+    from hubsweep.solvers.core.settings import Settings as Settings
+    from hubsweep.solvers.direct import solve_network as solve_network
+    from hubsweep.solvers.mip.driver import solve_lp as solve_lp
+    from hubsweep.solvers.mip.driver import solve_milp as solve_milp
+else:
+    import ast
+    from importlib import import_module
 
-_EXPORTS = {
-    "api.catalog": "catalog",
-    "api.data": "check_network fetch_data init",
-    "api.networks": "load_network",
-    "api.operations": "add_schedule list_schedules remove_schedule serve",
-    "api.report": "report",
-    "api.results": "query status",
-    "api.solve": "solve",
-    "api.sweep": "dry_run run",
-    "api.upkeep": "compact verify",
-    "solvers.design": "Design Link Node Panel Score",
-    "solvers.direct": "solve_network",
-    "solvers.errors": "InputError InvalidDesign SweepStopped",
-    "solvers.mip.driver": "solve_lp solve_milp",
-    "solvers.network": "Network",
-    "solvers.problem": "Method Problem",
-    "solvers.result": "Result",
-    "solvers.run": "Run",
-    "solvers.settings": "Settings",
-}
+    _MODULE_OF = {
+        alias.name: node.module
+        for node in ast.walk(ast.parse(__spec__.loader.get_source(__name__)))
+        if isinstance(node, ast.ImportFrom)
+        for alias in node.names
+        if alias.asname == alias.name
+    }
+    __all__ = sorted(_MODULE_OF)
 
-__all__ = [
-    "Design",
-    "InputError",
-    "InvalidDesign",
-    "Link",
-    "Method",
-    "Network",
-    "Node",
-    "Panel",
-    "Problem",
-    "Result",
-    "Run",
-    "Score",
-    "Settings",
-    "SweepStopped",
-    "add_schedule",
-    "catalog",
-    "check_network",
-    "compact",
-    "dry_run",
-    "fetch_data",
-    "init",
-    "list_schedules",
-    "load_network",
-    "query",
-    "remove_schedule",
-    "report",
-    "run",
-    "serve",
-    "solve",
-    "solve_lp",
-    "solve_milp",
-    "solve_network",
-    "status",
-    "verify",
-]  # fmt: skip
+    def __getattr__(name: str) -> object:
+        if name not in _MODULE_OF:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(_MODULE_OF[name]), name)
 
-
-def __getattr__(name: str) -> object:
-    for module, names in _EXPORTS.items():
-        if name in names.split():
-            return getattr(import_module(f"{__name__}.{module}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return list(__all__)
+    def __dir__() -> list[str]:
+        return list(__all__)

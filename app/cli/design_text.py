@@ -28,7 +28,7 @@ def print_design(problem: Problem, instance: Any, design: Design, pairs: bool = 
         if t > 0:
             _print_changes(network, panels[t - 1], panel)
         _print_links(network, panel, when)
-    _print_score(problem.check(instance, design))
+    _print_score(problem.score(instance, design))
     if pairs:
         rows = list(problem.pairs(instance, design)) if problem.pairs else []
         if rows:

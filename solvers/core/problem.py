@@ -47,7 +47,8 @@ class Problem:
 
     - `instance(network, params)` raises `InputError` if the two do not fit. It runs for every instance
       while a study is planned, so it derives nothing costly. Instances have `.network` and `.params`.
-    - `check(instance, design)` raises `InvalidDesign`, and shares no code with any method.
+    - `check(instance, design)` raises `InvalidDesign`, and shares no code with any method. Call it
+      through `score`.
     - `panels(instance, design)` gives one panel a period; `pairs`, if any, a row for each pair of nodes.
     - `example` holds the keys, `n` included, of a tiny feasible instance on the `demo` network.
     """
@@ -64,6 +65,11 @@ class Problem:
     maximise: bool = False
     pairs: Callable[[Any, Any], Iterable[Mapping[str, float | str]]] | None = None
     front: FrontRules | None = None
+
+    def score(self, instance: Any, design: Design) -> Score:
+        """Check `design`, or raise `InvalidDesign`. Every design that hubsweep accepts passes through here,
+        so a rule that holds for all problems belongs here and not in each `check`."""
+        return self.check(instance, design)
 
     def method(self, name: str) -> Method:
         for method in self.methods:

@@ -105,7 +105,7 @@ class Run:
         """
         design = as_design(self.problem, design)
         if objective is None:
-            score = self.problem.check(self.instance, design)
+            score = self.problem.score(self.instance, design)
             objective, second_objective = score.objective, score.second_objective
         objective = float(objective)
         if not math.isfinite(objective):

@@ -91,7 +91,7 @@ def _checked(problem: Problem, instance: Any, result: Result) -> tuple[Design, s
     assert result.design is not None
     solution = result.design.to_json(instance.network.names)
     design = problem.design.from_json(solution, instance.network.names)
-    score = problem.check(instance, design)
+    score = problem.score(instance, design)
     for what, claimed, true in (
         ("objective", result.objective, score.objective),
         ("second objective", result.second_objective, score.second_objective),

@@ -64,7 +64,7 @@ class _Checker:
     def _score(self, name: str, network_id: str, params: str, solution: str) -> Score:
         problem = get_problem(name)
         design = problem.design.from_json(solution, self.network(network_id).names)
-        return problem.check(self.instance(name, network_id, params), design)
+        return problem.score(self.instance(name, network_id, params), design)
 
     def faults(self, row: dict[str, Any]) -> Iterator[str]:
         if row["solution"] is None:

@@ -76,5 +76,12 @@ assert not {"prefect", "dask", "distributed", "pyomo", "numba"} & set(sys.module
 
 
 def test_every_public_name_exists():
-    assert all(getattr(api, name) for name in api.__all__)
-    assert sorted(api.__all__) == sorted(" ".join(api._EXPORTS.values()).split())
+    released = """
+        Design InputError InvalidDesign Link Method Network Node Panel Problem Result Run Score Settings
+        SweepStopped add_schedule catalog check_network compact dry_run fetch_data init list_schedules
+        load_network query remove_schedule report run serve solve solve_lp solve_milp solve_network status
+        verify
+    """
+    assert set(api.__all__) >= set(released.split())
+    assert [getattr(api, name).__name__ for name in api.__all__] == api.__all__ == dir(api)
+    assert not hasattr(api, "missing")
