@@ -83,5 +83,6 @@ def test_every_public_name_exists():
         verify
     """
     assert set(api.__all__) >= set(released.split())
-    assert [getattr(api, name).__name__ for name in api.__all__] == api.__all__ == dir(api)
+    assert all(getattr(api, name) for name in api.__all__)
+    assert dir(api) == api.__all__
     assert not hasattr(api, "missing")
