@@ -21,8 +21,7 @@ REQUIREMENTS = [
 
 # Every method, the readers and writers of files, the store, the report, and both kinds of server.
 TESTS = [
-    "test_conformance.py", "test_driver.py", "networks", "store", "reports",
-    "operations/test_access.py", "operations/test_serve.py", "operations/test_cluster_file.py",
+    "solvers/test_conformance.py", "solvers/mip/test_driver.py", "storage", "store", "reports", "flows/server",
 ]  # fmt: skip
 
 
@@ -77,7 +76,7 @@ def test_hubsweep_works_with_the_oldest_versions(tmp_path):
     source, programs = tmp_path / "source", tmp_path / "venv" / "bin"
     for folder in CONFIGURATION["tool"]["setuptools"]["package-dir"].values():
         shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "README.md"):
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)
     succeeds(find_uv_bin(), "venv", "--python", sys.executable, "venv")
     succeeds(find_uv_bin(), "pip", "install", "--python", programs / "python", f"{source}[dev]", *floors())
