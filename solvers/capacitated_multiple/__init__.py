@@ -1,5 +1,8 @@
 """Capacitated multiple allocation hub location (Almeida, Senne and Yanasse 2013)."""
 
+from hubsweep.solvers.capacitated_multiple.checker import check
+from hubsweep.solvers.capacitated_multiple.design import CapacitatedDesign, Detour
+from hubsweep.solvers.capacitated_multiple.display import pairs, panels
 from hubsweep.solvers.capacitated_multiple.instance import NAME, Instance, Params
 from hubsweep.solvers.capacitated_multiple.options import (
     HillClimbOptions,
@@ -7,7 +10,6 @@ from hubsweep.solvers.capacitated_multiple.options import (
     LpOptions,
     MilpOptions,
 )
-from hubsweep.solvers.capacitated_multiple.solution import CapacitatedDesign, Detour, check, pairs, panels
 from hubsweep.solvers.core.problem import Method, Problem
 
 __all__ = ["PROBLEM", "CapacitatedDesign", "Detour"]
@@ -27,7 +29,7 @@ PROBLEM = Problem(
             "exact",
             f"{__name__}.exact:solve",
             "exact",
-            "branch and cut on the hub set",
+            "branch and cut on the hub set, with Benders cuts",
             version="5a8c332a9d5b",
         ),
         Method(
@@ -48,7 +50,7 @@ PROBLEM = Problem(
         ),
         Method(
             "hill-climb",
-            f"{__name__}.hill_climb:solve",
+            f"{__name__}.heuristics:solve",
             "heuristic",
             "the paper's local search with four moves",
             HillClimbOptions,
@@ -56,7 +58,7 @@ PROBLEM = Problem(
         ),
         Method(
             "local-branching",
-            f"{__name__}.local_branching:solve",
+            f"{__name__}.milp.local_branching:solve",
             "exact",
             "local branching on the published model, started from LS2",
             LocalBranchingOptions,

@@ -8,8 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from hubsweep.solvers.core.arrays import Floats
-from hubsweep.solvers.core.network import Network
-from hubsweep.solvers.core.settings import Settings
+from hubsweep.solvers.core.parameters import CommonInstance, CommonParams
 
 NAME = "capacitated-multiple"
 
@@ -17,7 +16,7 @@ ROUNDING = 1e-12
 """The share of the total flow that may lack capacity, so that 0.1 + 0.2 fits into 0.3."""
 
 
-class Params(Settings):
+class Params(CommonParams):
     first_keys = ("collect", "alpha", "distribute")
 
     collect: float = Field(3.0, ge=0, description="cost per unit of flow and distance, origin to first hub")
@@ -27,11 +26,11 @@ class Params(Settings):
     )
 
 
-class Legs(NamedTuple):
+class ProblemData(NamedTuple):
     """A unit sent i → k → l → j costs `collect[i, k] + transfer[k, l] + deliver[l, j]`.
 
     `capacity` is cut off at the total flow, which no hub can exceed. A hub set can carry the flow if and
-    only if its capacities add up to `needed`, since any flow may be split over any hubs.
+    only if its capacities add up to `min_capacity`, since any flow may be split over any hubs.
     """
 
     collect: Floats
@@ -40,36 +39,25 @@ class Legs(NamedTuple):
     flow: Floats
     fixed_cost: Floats
     capacity: Floats
-    needed: float
+    min_capacity: float
 
 
-@dataclass(frozen=True)
-class Instance:
-    network: Network
-    params: Params
-
+@dataclass(frozen=True, eq=False)
+class Instance(CommonInstance[Params]):
     def __post_init__(self) -> None:
         self.network.require("fixed_cost", NAME)
         self.network.require("capacity", NAME)
 
     @cached_property
-    def legs(self) -> Legs:
+    def data(self) -> ProblemData:
         network, params = self.network, self.params
         total = float(network.flow.sum())
-        return Legs(
+        return ProblemData(
             collect=params.collect * network.distance,
             transfer=params.alpha * network.distance,
             deliver=params.distribute * network.distance,
             flow=network.flow.copy(),
             fixed_cost=network.require("fixed_cost", NAME).copy(),
             capacity=np.minimum(network.require("capacity", NAME), total),
-            needed=total * (1 - ROUNDING),
+            min_capacity=total * (1 - ROUNDING),
         )
-
-    @property
-    def shortage(self) -> str | None:
-        """Why no design exists, or None if one does."""
-        capacity, flow = self.legs.capacity.sum(), self.legs.flow.sum()
-        if capacity >= self.legs.needed:
-            return None
-        return f"all nodes together have a capacity of {capacity:.12g}, and the flows add up to {flow:.12g}"

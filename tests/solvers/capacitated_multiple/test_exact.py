@@ -1,6 +1,6 @@
 import itertools
-from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
 from unittest.mock import patch
 
 import numpy as np
@@ -8,8 +8,10 @@ import pytest
 from hypothesis import given
 
 from hubsweep.grids.published import read_published
-from hubsweep.solvers.capacitated_multiple import cuts, exact, master, transport
-from hubsweep.solvers.capacitated_multiple.incumbent import Incumbent
+from hubsweep.solvers.capacitated_multiple import exact
+from hubsweep.solvers.capacitated_multiple.exact import master
+from hubsweep.solvers.capacitated_multiple.exact.search_params import SearchParams
+from hubsweep.solvers.capacitated_multiple.routing import transportation
 from hubsweep.solvers.core.run import Run
 from hubsweep.storage.networks import NetworkSpec, load_network
 from tests.solvers.capacitated_multiple.brute_force import (
@@ -22,29 +24,19 @@ from tests.solvers.capacitated_multiple.brute_force import (
 )
 from tests.solvers.strategies import make_network
 
-# A good first design hides wrong pruning, and on small networks listing ends the search before it branches.
-NO_HEURISTICS = [(Incumbent, "search_from", lambda *_, **__: None), (exact.Search, "_round", lambda *_: None)]
-BRANCHING = [*NO_HEURISTICS, (exact, "MOST_SETS", 2), (master, "IDLE_SOLVES", 1)]
+# A good first design hides wrong pruning, and on small networks enumeration leaves nothing to branch on.
+BRANCHING = SearchParams(heuristics=False, max_sets=2, idle_solves=1)
 MODES = {
-    "default": [],
-    "no heuristics": NO_HEURISTICS,
+    "default": SearchParams(),
+    "no heuristics": SearchParams(heuristics=False),
     "branching": BRANCHING,
-    "few, sampled cuts": [
-        *BRANCHING,
-        (exact, "ROOT_ROUNDS", 1),
-        (exact, "ROUNDS", 1),
-        (cuts, "PAIRS_PER_HUB", 1),
-        (cuts, "PAIRS_PER_CALL", 7),
-    ],
+    "few, sampled cuts": replace(BRANCHING, root_rounds=1, rounds=1, pairs_per_hub=1, pairs_per_call=7),
 }
 
 
-@contextmanager
 def mode(name):
-    with ExitStack() as stack:
-        for change in MODES[name]:
-            stack.enter_context(patch.object(*change))
-        yield
+    """Within it, the method `exact` is called with that mode's parameters."""
+    return patch.object(exact, "solve", partial(exact.solve, params=MODES[name]))
 
 
 @pytest.mark.parametrize("name", MODES)
@@ -85,13 +77,13 @@ def test_stopped_at_any_moment_it_has_a_design_and_a_valid_bound():
 
 
 def test_a_long_routing_stops_at_the_deadline():
-    legs = make_instance(make_network(1, 60, room=0.2)).legs
+    data = make_instance(make_network(1, 60, room=0.2)).data
     hubs = np.arange(10)
     bounds = []
-    routing = transport.route(legs, hubs, hopeless=lambda bound: bounds.append(bound))
+    routing = transportation.route(data, hubs, should_stop=lambda bound: bounds.append(bound))
     assert bounds == sorted(bounds)
     assert bounds[-1] <= routing.cost * (1 + 1e-12)
-    assert transport.route(legs, hubs, hopeless=lambda bound: True) is None
+    assert transportation.route(data, hubs, should_stop=lambda bound: True) is None
 
 
 @pytest.mark.parametrize(("flow", "length"), [(1e-6, 1e-4), (1e7, 1e4)])

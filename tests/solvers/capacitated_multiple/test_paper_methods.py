@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from functools import partial
 from unittest.mock import patch
 
 import numpy as np
@@ -7,7 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hubsweep.solvers.capacitated_multiple import hill_climb, local_branching, milp
+from hubsweep.solvers.capacitated_multiple import heuristics, milp
+from hubsweep.solvers.capacitated_multiple.milp import local_branching
+from hubsweep.solvers.capacitated_multiple.options import HillClimbOptions
 from hubsweep.solvers.core.network import Network
 from hubsweep.solvers.mip.outcome import Outcome
 from hubsweep.storage.networks import NetworkSpec, load_network
@@ -23,6 +26,12 @@ from tests.solvers.capacitated_multiple.brute_force import (
 from tests.solvers.strategies import make_network
 
 
+def started_after(iterations):
+    """Within it, local branching starts from a climb of so many iterations."""
+    climb = HillClimbOptions(iterations=iterations)
+    return patch.object(local_branching, "solve", partial(local_branching.solve, climb=climb))
+
+
 @given(instances(), st.sampled_from(["none", "hill-climb"]))
 def test_milp_agrees_with_brute_force(instance, start):
     assert_solves(instance, "milp", start=start)
@@ -30,7 +39,7 @@ def test_milp_agrees_with_brute_force(instance, start):
 
 @given(instances(), st.sampled_from([1, 2, 30]), st.sampled_from([0, 1000]))
 def test_local_branching_agrees_with_brute_force(instance, k, iterations):
-    with patch.object(local_branching, "LS2", iterations):
+    with started_after(iterations):
         assert_solves(instance, "local-branching", k=k)
 
 
@@ -45,7 +54,7 @@ def test_a_flow_visits_at_most_two_hubs_even_where_three_would_be_cheaper(method
 
 
 def test_local_branching_moves_its_reference_and_ends_in_the_right_branch():
-    with patch.object(local_branching, "LS2", 0):
+    with started_after(0):
         answer = assert_solves(make_instance(make_network(1, 6, costs=0.2)), "local-branching", k=1)
     assert answer.result.details["left_branches"] >= 3
     assert answer.result.iterations == answer.result.details["left_branches"] + 1
@@ -83,30 +92,30 @@ def test_the_heuristic_and_the_relaxation_enclose_the_optimum(instance, iteratio
 @pytest.mark.parametrize(
     ("move", "before", "p", "after"),
     [
-        (hill_climb.RELOCATE_HUB, [1, 0, 2], 1, {0}),
-        (hill_climb.RELOCATE_HUB, [0, 1, 2], 1, {0}),
-        (hill_climb.ADD_HUB, [0, 2, 1], 1, {0, 2}),
-        (hill_climb.ADD_HUB, [0, 2, 1], 2, {0, 2}),
-        (hill_climb.DELETE_HUB, [1, 0, 2], 3, {0, 2}),
-        (hill_climb.DELETE_HUB, [0, 2, 1], 2, {0, 2}),
+        (heuristics.RELOCATE_HUB, [1, 0, 2], 1, {0}),
+        (heuristics.RELOCATE_HUB, [0, 1, 2], 1, {0}),
+        (heuristics.ADD_HUB, [0, 2, 1], 1, {0, 2}),
+        (heuristics.ADD_HUB, [0, 2, 1], 2, {0, 2}),
+        (heuristics.DELETE_HUB, [1, 0, 2], 3, {0, 2}),
+        (heuristics.DELETE_HUB, [0, 2, 1], 2, {0, 2}),
     ],
 )
 def test_a_hub_move_is_kept_only_if_it_improves(move, before, p, after):
-    legs = make_instance(line()).legs
-    climber = hill_climb.start_at(legs, np.array(before), p)
-    p = hill_climb.climb(legs, climber, p, move, np.zeros((1, 2)))
-    assert set(climber.nodes[:p]) == after
+    data = make_instance(line()).data
+    state = heuristics.start_at(data, np.array(before), p)
+    p = heuristics.climb(data, state, p, move, np.zeros((1, 2)))
+    assert set(state.nodes[:p]) == after
 
 
 def test_swapping_routes_relieves_a_hub():
     instance = make_instance(line(capacity=(5, 10, 10)))
-    climber = hill_climb.start_at(instance.legs, np.array([0, 2, 1]), 2)
-    assert climber.score[0] == 1
+    state = heuristics.start_at(instance.data, np.array([0, 2, 1]), 2)
+    assert state.score[0] == 1
     a_to_c, c_to_c = 2.5 / 9, 8.5 / 9
-    hill_climb.climb(instance.legs, climber, 2, hill_climb.SWAP_ROUTE, np.array([[a_to_c, c_to_c]]))
-    unit_cost = path_costs(instance, range(3))[*np.indices((3, 3)), climber.first, climber.last]
-    assert climber.first[0, 2] == 2
-    assert list(climber.score) == [0, 10 + (unit_cost * instance.network.flow).sum()]
+    heuristics.climb(instance.data, state, 2, heuristics.SWAP_ROUTE, np.array([[a_to_c, c_to_c]]))
+    unit_cost = path_costs(instance, range(3))[*np.indices((3, 3)), state.first, state.last]
+    assert state.first[0, 2] == 2
+    assert list(state.score) == [0, 10 + (unit_cost * instance.network.flow).sum()]
 
 
 def test_a_climb_that_cannot_fit_whole_flows_splits_them():

@@ -1,59 +1,17 @@
-"""The design and its checker."""
+"""The checker: a design's feasibility and cost, from the network alone. It shares no code with a method."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
+from hubsweep.solvers.capacitated_multiple.design import CapacitatedDesign
 from hubsweep.solvers.capacitated_multiple.instance import NAME, Instance
 from hubsweep.solvers.core.arrays import Floats, Ints
-from hubsweep.solvers.core.design import Design, Link, Node, Panel, Score
+from hubsweep.solvers.core.design import Score
 from hubsweep.solvers.core.errors import InvalidDesign
 
 TOLERANCE = 1e-9
 """Rounding may overfill a hub by this share of the total flow, and a pair's shares may exceed 1 by it."""
-
-
-class Detour(Design):
-    """From `origin` to each of `destinations`, a `share` of the flow takes `hub` as its first hub."""
-
-    origin: Node
-    hub: Node
-    destinations: tuple[Node, ...]
-    share: float = 1.0
-
-
-class CapacitatedDesign(Design):
-    """The hubs, and the first hub of every unit of flow.
-
-    The flow from node i enters at `first_hub[i]`, apart from what `detours` send to other hubs. From its
-    first hub it takes the cheapest last hub, a choice that uses no capacity. Only a network without any
-    flow may have no hubs; `first_hub` is then empty.
-    """
-
-    hubs: tuple[Node, ...]
-    first_hub: tuple[Node, ...]
-    detours: tuple[Detour, ...] = ()
-
-    @classmethod
-    def from_amounts(cls, hubs: Sequence[int] | Ints, amounts: Floats) -> Self:
-        """The design in which `amounts[h, i, j]` of the flow from i to j enters at `hubs[h]`."""
-        nodes = [int(hub) for hub in hubs]
-        if not nodes:
-            return cls(hubs=(), first_hub=())
-        used = amounts > 0
-        usual = used.sum(axis=2).argmax(axis=0)
-        used[usual, np.arange(len(usual))] = False
-        h, i, j = np.nonzero(used)
-        shares = amounts[h, i, j] / amounts.sum(axis=0)[i, j]
-        groups: dict[tuple[int, int, float], list[int]] = {}
-        for origin, hub, destination, share in np.rec.fromarrays([i, h, j, shares]).tolist():
-            groups.setdefault((origin, nodes[hub], share), []).append(destination)
-        detours = tuple(
-            Detour(origin=origin, hub=hub, destinations=tuple(destinations), share=share)
-            for (origin, hub, share), destinations in sorted(groups.items())
-        )
-        return cls(hubs=tuple(sorted(nodes)), first_hub=tuple(nodes[h] for h in usual), detours=detours)
 
 
 class Routes(NamedTuple):
@@ -68,14 +26,14 @@ class Routes(NamedTuple):
 
 def check(instance: Instance, design: CapacitatedDesign) -> Score:
     network = instance.network
-    routes = _routes(instance, design)
+    routes = routes_of(instance, design)
     load = np.bincount(routes.first, routes.flow, network.n)
     capacity = network.require("capacity", NAME)
     for hub in np.flatnonzero(load > capacity + TOLERANCE * network.flow.sum()):
         raise InvalidDesign(
             f'hub "{network.names[hub]}" collects {load[hub]:.12g}, above its capacity {capacity[hub]:.12g}'
         )
-    collection, transfer, distribution = (float(leg @ routes.flow) for leg in _unit_costs(instance, routes))
+    collection, transfer, distribution = (float(leg @ routes.flow) for leg in unit_costs(instance, routes))
     parts = {
         "hub_cost": float(network.require("fixed_cost", NAME)[list(design.hubs)].sum()),
         "collection_cost": collection,
@@ -85,37 +43,7 @@ def check(instance: Instance, design: CapacitatedDesign) -> Score:
     return Score(sum(parts.values()), tuple(sorted(design.hubs)), parts=parts)
 
 
-def panels(instance: Instance, design: CapacitatedDesign) -> tuple[Panel, ...]:
-    """Every leg that carries flow. A hub's load is what it collects, as that is what its capacity bounds."""
-    routes, hubs, n = _routes(instance, design), set(design.hubs), instance.network.n
-    used = np.zeros((n, n), dtype=bool)
-    used[routes.origin, routes.first] = used[routes.first, routes.last] = True
-    used[routes.destination, routes.last] = True
-    links = tuple(
-        Link(a, b, "hub" if a in hubs else "spoke")
-        for a, b in np.argwhere(used | used.T).tolist()
-        if b in hubs and (a not in hubs or a < b)
-    )
-    load = np.bincount(routes.first, routes.flow, n)
-    return (Panel(tuple(sorted(hubs)), links, {hub: float(load[hub]) for hub in sorted(hubs)}),)
-
-
-def pairs(instance: Instance, design: CapacitatedDesign) -> Iterator[dict[str, float | str]]:
-    """A row for each pair with flow, or for each of its routes if it is split."""
-    routes, names = _routes(instance, design), instance.network.names
-    cost = np.sum(_unit_costs(instance, routes), axis=0) * routes.flow
-    for route in np.lexsort((routes.first, routes.destination, routes.origin)):
-        yield {
-            "origin": names[routes.origin[route]],
-            "destination": names[routes.destination[route]],
-            "first_hub": names[routes.first[route]],
-            "last_hub": names[routes.last[route]],
-            "flow": float(routes.flow[route]),
-            "cost": float(cost[route]),
-        }
-
-
-def _unit_costs(instance: Instance, routes: Routes) -> tuple[Floats, Floats, Floats]:
+def unit_costs(instance: Instance, routes: Routes) -> tuple[Floats, Floats, Floats]:
     distance, params = instance.network.distance, instance.params
     return (
         params.collect * distance[routes.origin, routes.first],
@@ -124,7 +52,7 @@ def _unit_costs(instance: Instance, routes: Routes) -> tuple[Floats, Floats, Flo
     )
 
 
-def _routes(instance: Instance, design: CapacitatedDesign) -> Routes:
+def routes_of(instance: Instance, design: CapacitatedDesign) -> Routes:
     """Spell the design out, refusing one that is malformed."""
     _check_hubs(instance, design)
     if not design.hubs:

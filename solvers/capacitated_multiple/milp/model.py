@@ -15,50 +15,20 @@ save by way of a third hub, and the model needs neither symmetry nor the triangl
 """
 
 import math
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from hubsweep.solvers.capacitated_multiple import hill_climb
+from hubsweep.solvers.capacitated_multiple.design import CapacitatedDesign
 from hubsweep.solvers.capacitated_multiple.instance import NAME, Instance
-from hubsweep.solvers.capacitated_multiple.options import LS1, HillClimbOptions, LpOptions, MilpOptions
-from hubsweep.solvers.capacitated_multiple.solution import CapacitatedDesign
-from hubsweep.solvers.capacitated_multiple.transport import best_design
-from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.capacitated_multiple.routing.transportation import best_design
 from hubsweep.solvers.core.run import Run
-from hubsweep.solvers.mip.driver import require_room, solve_lp, solve_milp
+from hubsweep.solvers.mip.driver import require_room
 
 UNLIMITED = 100
 """Capacities are cut off at this multiple of the total flow. A larger one changes no design, but would let
 flow through a hub whose `H` the solver takes for 0."""
-
-
-def solve(instance: Instance, options: MilpOptions, run: Run) -> Result:
-    if instance.shortage:
-        return Result(infeasible=True, message=instance.shortage)
-    start = climb(instance, LS1, run) if options.start == "hill-climb" else None
-    model = build(instance, run)
-    if start is not None:
-        start_from(model, start)
-    return solve_milp(
-        model, run, partial(decode, instance, model), solver=options.solver, warm_start=start is not None
-    )
-
-
-def relax(instance: Instance, options: LpOptions, run: Run) -> Result:
-    if instance.shortage:
-        return Result(infeasible=True, message=instance.shortage)
-    return solve_lp(build(instance, run), run, solver=options.solver)
-
-
-def climb(instance: Instance, iterations: int, run: Run) -> CapacitatedDesign:
-    """The hill climb's design for a feasible instance, reported to `run`."""
-    design = hill_climb.solve(instance, HillClimbOptions(iterations=iterations), run).design
-    assert isinstance(design, CapacitatedDesign)
-    run.report(design)
-    return design
 
 
 def start_from(model: Any, design: CapacitatedDesign) -> None:
@@ -70,7 +40,7 @@ def start_from(model: Any, design: CapacitatedDesign) -> None:
 def decode(instance: Instance, model: Any) -> CapacitatedDesign:
     """The model's hubs, routed anew: the solver's own flows meet the capacities only to its tolerance."""
     hubs = [k for k in model.nodes if model.H[k].value > 0.5]
-    return best_design(instance.legs, np.array(hubs, dtype=np.int64))
+    return best_design(instance.data, np.array(hubs, dtype=np.int64))
 
 
 def build(instance: Instance, run: Run) -> Any:
@@ -95,12 +65,12 @@ def build(instance: Instance, run: Run) -> Any:
 
 
 def _cost_1(model: Any, instance: Instance, unit: float) -> Any:
-    legs = instance.legs
-    collect, transfer, deliver = ((unit * leg).tolist() for leg in legs[:3])
+    data = instance.data
+    collect, transfer, deliver = ((unit * leg).tolist() for leg in data[:3])
     return (
         pyo.quicksum((collect[i][k] + transfer[k][l]) * Y for (i, k, l), Y in model.Y.items())
         + pyo.quicksum(deliver[l][j] * x for (_, l, j), x in model.x.items())
-        + pyo.quicksum(float(legs.fixed_cost[k]) * H for k, H in model.H.items())
+        + pyo.quicksum(float(data.fixed_cost[k]) * H for k, H in model.H.items())
     )
 
 

@@ -1,7 +1,7 @@
 """Local branching (Fischetti and Lodi 2003) on the hubs, as in Almeida, Senne and Yanasse (2013), section 3.
 
 Δ counts the nodes that a design opens or closes against a reference. The left branch, Δ ≤ k, is solved and
-then shut out by Δ ≥ k + 1. If it held a better design, that is the next reference. If not, the solver gets
+then excluded by Δ ≥ k + 1. If it held a better design, that is the next reference. If not, the solver gets
 all that remains, the last right branch. The branches partition the hub sets, so together they are a proof.
 """
 
@@ -11,17 +11,22 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from hubsweep.solvers.capacitated_multiple import milp
+from hubsweep.solvers.capacitated_multiple.design import CapacitatedDesign
+from hubsweep.solvers.capacitated_multiple.heuristics import starting_design
 from hubsweep.solvers.capacitated_multiple.instance import Instance
-from hubsweep.solvers.capacitated_multiple.options import LS2, LocalBranchingOptions
-from hubsweep.solvers.capacitated_multiple.solution import CapacitatedDesign
+from hubsweep.solvers.capacitated_multiple.milp.model import build, decode, start_from
+from hubsweep.solvers.capacitated_multiple.options import LS2, HillClimbOptions, LocalBranchingOptions
+from hubsweep.solvers.capacitated_multiple.presolve import infeasibility
 from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.mip.driver import solve_model
 
+START = HillClimbOptions(iterations=LS2)
+"""The hill climb that gives the first reference."""
+
 
 @dataclass
-class Tree:
+class LocalBranchingTree:
     """The best design so far, and the least `bound` of the branches that were handed to the solver."""
 
     instance: Instance
@@ -40,7 +45,7 @@ class Tree:
 
         Only the `last` branch, with those before it, bounds the whole instance.
         """
-        first = self.branches == 0  # later references lie in a branch that is shut out already
+        first = self.branches == 0  # later references lie in a branch that is excluded already
         outcome = solve_model(
             self.model,
             self.run,
@@ -60,7 +65,7 @@ class Tree:
         return outcome.status != "stopped"
 
     def _keep(self) -> None:
-        design = milp.decode(self.instance, self.model)
+        design = decode(self.instance, self.model)
         if (cost := self.run.report(design)) < self.cost:
             self.design, self.cost = design, cost
 
@@ -69,15 +74,19 @@ class Tree:
         self.run.report_bound(min(bound, self.bound, self.cost))
 
 
-def solve(instance: Instance, options: LocalBranchingOptions, run: Run) -> Result:
-    if instance.shortage:
-        return Result(infeasible=True, message=instance.shortage)
-    start = milp.climb(instance, LS2, run)
+def solve(
+    instance: Instance, options: LocalBranchingOptions, run: Run, climb: HillClimbOptions = START
+) -> Result:
+    if reason := infeasibility(instance):
+        return Result(infeasible=True, message=reason)
+    start = starting_design(instance, climb, run)
     began = run.elapsed
-    model = milp.build(instance, run)
+    model = build(instance, run)
     model.right = pyo.ConstraintList()
-    milp.start_from(model, start)
-    tree = Tree(instance, options.solver, run, model, start, run.report(start), run.elapsed - began)
+    start_from(model, start)
+    tree = LocalBranchingTree(
+        instance, options.solver, run, model, start, run.report(start), run.elapsed - began
+    )
     whole = options.k >= instance.network.n  # Δ is at most n: the right branch is empty
     while True:
         reference = tree.design.hubs
@@ -96,7 +105,7 @@ def _distance_13(model: Any, reference: tuple[int, ...]) -> Any:
     return pyo.quicksum(1 - H if k in reference else H for k, H in model.H.items())
 
 
-def _result(tree: Tree, left_branches: int, *, covered: bool) -> Result:
+def _result(tree: LocalBranchingTree, left_branches: int, *, covered: bool) -> Result:
     """There is a bound only if the branches tried have `covered` every hub set."""
     bound = min(tree.bound, tree.cost) if covered and tree.bound > -math.inf else None
     details = {"left_branches": left_branches}

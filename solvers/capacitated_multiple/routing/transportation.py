@@ -1,8 +1,8 @@
 """The cheapest split of the flows over a given hub set: a transportation problem with few sinks.
 
-Every unit always enters where it is cheapest after the hubs' prices. Overloads are passed along shortest
-paths between hubs, raising prices as needed, until none is left. A dummy pair (n, n), which is free
-everywhere, fills the spare capacity, so that the search may start from any prices.
+Successive shortest paths: every unit enters where it is cheapest after the hubs' multipliers (dual
+feasibility). Overloads are passed along shortest paths between hubs, raising multipliers as needed, until
+none is left. A dummy pair (n, n), free everywhere, fills the spare capacity, so any multipliers may start.
 """
 
 import math
@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.capacitated_multiple.instance import Legs
-from hubsweep.solvers.capacitated_multiple.prices import entry_costs
-from hubsweep.solvers.capacitated_multiple.solution import CapacitatedDesign
+from hubsweep.solvers.capacitated_multiple.design import CapacitatedDesign
+from hubsweep.solvers.capacitated_multiple.instance import ProblemData
+from hubsweep.solvers.capacitated_multiple.routing.lagrangian_bound import entry_costs
 from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.search.jit import inner_kernel, kernel
 
@@ -25,14 +25,14 @@ class Routing(NamedTuple):
 
     hubs: Ints
     amounts: Floats
-    price: Floats
+    multiplier: Floats
     cost: float
 
     def design(self) -> CapacitatedDesign:
         return CapacitatedDesign.from_amounts(self.hubs, self.amounts)
 
 
-class Plan(NamedTuple):
+class TransportationState(NamedTuple):
     """Amounts, and the cheapest way to shift a unit from hub g to hub h.
 
     Among the flows of origin i, that shift adds `shift[g, h, i]` and moves the flow to
@@ -48,21 +48,24 @@ class Plan(NamedTuple):
 
 
 def route(
-    legs: Legs,
+    data: ProblemData,
     hubs: Ints,
-    price: Floats | None = None,
-    hopeless: Callable[[float], bool] = lambda bound: False,
+    multiplier: Floats | None = None,
+    should_stop: Callable[[float], bool] = lambda bound: False,
 ) -> Routing | None:
-    """Route over `hubs`, which must have room. None once `hopeless` says so of a lower bound on the cost."""
-    n, p = len(legs.flow), len(hubs)
-    price = np.zeros(p) if price is None else price.copy()
+    """Route over `hubs`, which must have enough capacity.
+
+    `should_stop` is given rising lower bounds on the cost. If it returns true, the result is None.
+    """
+    n, p = len(data.flow), len(hubs)
+    multiplier = np.zeros(p) if multiplier is None else multiplier.copy()
     if p == 0:
-        return Routing(hubs, np.zeros((0, n, n)), price, 0.0)
-    total, capacity = legs.flow.sum(), legs.capacity[hubs]
+        return Routing(hubs, np.zeros((0, n, n)), multiplier, 0.0)
+    total, capacity = data.flow.sum(), data.capacity[hubs]
     flow = np.zeros((n + 1, n + 1))
-    flow[:n, :n], flow[n, n] = legs.flow, max(0.0, capacity.sum() - total)
-    head, tail = entry_costs(legs, hubs)
-    plan = Plan(
+    flow[:n, :n], flow[n, n] = data.flow, max(0.0, capacity.sum() - total)
+    head, tail = entry_costs(data, hubs)
+    state = TransportationState(
         head,
         tail,
         amounts=np.zeros((p, n + 1, n + 1)),
@@ -70,47 +73,47 @@ def route(
         destination=np.zeros((p, p, n + 1), dtype=np.int64),
         origin=np.zeros((p, p), dtype=np.int64),
     )
-    fixed = legs.fixed_cost[hubs].sum()
-    cost = fixed + _assign(plan, flow, price)
-    excess = plan.amounts.sum(axis=(1, 2)) - capacity
+    fixed = data.fixed_cost[hubs].sum()
+    cost = fixed + _assign(state, flow, multiplier)
+    excess = state.amounts.sum(axis=(1, 2)) - capacity
     while True:
-        added, done = _relieve(plan, price, excess, 1e-14 * total)
+        added, done = _relieve(state, multiplier, excess, 1e-14 * total)
         if done:
             break
         cost += added
-        # Each unit is where it is cheapest after the prices, so this is their Lagrangian bound.
-        if hopeless(cost + price @ excess):
+        # Each unit is where it is cheapest after the multipliers, so this is their Lagrangian bound.
+        if should_stop(cost + multiplier @ excess):
             return None
-    cost = fixed + (plan.amounts.sum(axis=2) * head).sum() + (plan.amounts.sum(axis=1) * tail).sum()
-    return Routing(hubs, plan.amounts[:, :n, :n], price - price.min(), float(cost))
+    cost = fixed + (state.amounts.sum(axis=2) * head).sum() + (state.amounts.sum(axis=1) * tail).sum()
+    return Routing(hubs, state.amounts[:, :n, :n], multiplier - multiplier.min(), float(cost))
 
 
-def best_design(legs: Legs, hubs: Ints) -> CapacitatedDesign:
-    routing = route(legs, hubs)
+def best_design(data: ProblemData, hubs: Ints) -> CapacitatedDesign:
+    routing = route(data, hubs)
     assert routing is not None
     return routing.design()
 
 
 @kernel
-def _assign(plan: Plan, flow: Floats, price: Floats) -> float:
-    """Send each pair to its cheapest entry after `price`; return the cost without the prices."""
-    head, tail = plan.head, plan.tail
+def _assign(state: TransportationState, flow: Floats, multiplier: Floats) -> float:
+    """Send each pair to its cheapest entry after `multiplier`; return the cost without the multipliers."""
+    head, tail = state.head, state.tail
     cost = 0.0
     for i in range(len(flow)):
         for j in range(len(flow)):
             if flow[i, j] > 0:
                 best, least = 0, np.inf
-                for h in range(len(price)):
-                    if head[h, i] + tail[h, j] + price[h] < least:
-                        best, least = h, head[h, i] + tail[h, j] + price[h]
-                _add(plan, best, i, j, flow[i, j])
+                for h in range(len(multiplier)):
+                    if head[h, i] + tail[h, j] + multiplier[h] < least:
+                        best, least = h, head[h, i] + tail[h, j] + multiplier[h]
+                _add(state, best, i, j, flow[i, j])
                 cost += flow[i, j] * (head[best, i] + tail[best, j])
     return cost
 
 
 @inner_kernel
-def _add(plan: Plan, g: int, i: int, j: int, amount: float) -> None:
-    head, tail, amounts, shift, destination, origin = plan
+def _add(state: TransportationState, g: int, i: int, j: int, amount: float) -> None:
+    head, tail, amounts, shift, destination, origin = state
     amounts[g, i, j] += amount
     for h in range(len(head)):
         extra = (head[h, i] - head[g, i]) + (tail[h, j] - tail[g, j])
@@ -121,8 +124,8 @@ def _add(plan: Plan, g: int, i: int, j: int, amount: float) -> None:
 
 
 @inner_kernel
-def _remove(plan: Plan, g: int, i: int, j: int, amount: float) -> None:
-    head, tail, amounts, shift, destination, origin = plan
+def _remove(state: TransportationState, g: int, i: int, j: int, amount: float) -> None:
+    head, tail, amounts, shift, destination, origin = state
     amounts[g, i, j] -= amount
     if amounts[g, i, j] > 0:
         return
@@ -142,27 +145,29 @@ def _remove(plan: Plan, g: int, i: int, j: int, amount: float) -> None:
 
 
 @kernel
-def _relieve(plan: Plan, price: Floats, excess: Floats, noise: float) -> tuple[float, bool]:
+def _relieve(
+    state: TransportationState, multiplier: Floats, excess: Floats, noise: float
+) -> tuple[float, bool]:
     """Shift flow along some paths. Return the cost that this adds, and whether all overloads are gone."""
-    path = np.zeros((len(price), 3), dtype=np.int64)
+    path = np.zeros((len(multiplier), 3), dtype=np.int64)
     added = 0.0
     for _ in range(PATHS_PER_CALL):
         source, emptiest = 0, 0.0
-        for h in range(len(price)):
+        for h in range(len(multiplier)):
             source = h if excess[h] > excess[source] else source
             emptiest = min(emptiest, excess[h])
         if excess[source] <= noise or emptiest >= 0:
             return added, True
-        sink = _shortest_path(plan, price, excess, source, path)
+        sink = _shortest_path(state, multiplier, excess, source, path)
         amount, h = min(excess[source], -excess[sink]), sink
         while h != source:
-            amount, h = min(amount, plan.amounts[path[h, 0], path[h, 1], path[h, 2]]), path[h, 0]
+            amount, h = min(amount, state.amounts[path[h, 0], path[h, 1], path[h, 2]]), path[h, 0]
         h = sink
         while h != source:
             g, i, j = path[h, 0], path[h, 1], path[h, 2]
-            added += amount * (plan.head[h, i] - plan.head[g, i] + plan.tail[h, j] - plan.tail[g, j])
-            _add(plan, h, i, j, amount)
-            _remove(plan, g, i, j, amount)
+            added += amount * (state.head[h, i] - state.head[g, i] + state.tail[h, j] - state.tail[g, j])
+            _add(state, h, i, j, amount)
+            _remove(state, g, i, j, amount)
             h = g
         excess[source] -= amount
         excess[sink] += amount
@@ -170,12 +175,15 @@ def _relieve(plan: Plan, price: Floats, excess: Floats, noise: float) -> tuple[f
 
 
 @kernel
-def _shortest_path(plan: Plan, price: Floats, excess: Floats, source: int, path: Ints) -> int:
-    """Dijkstra to the nearest hub with room, which is returned; prices rise so that the path is free.
+def _shortest_path(
+    state: TransportationState, multiplier: Floats, excess: Floats, source: int, path: Ints
+) -> int:
+    """Dijkstra to the nearest hub with spare capacity, which is returned. The multipliers rise until the
+    path has a reduced cost of zero.
 
     `path[h]` gets the hub before h, and the origin and destination of the flow that moves from there.
     """
-    p = len(price)
+    p = len(multiplier)
     distance, settled = np.zeros(p), np.zeros(p)
     for h in range(p):
         distance[h] = 0.0 if h == source else np.inf
@@ -186,9 +194,9 @@ def _shortest_path(plan: Plan, price: Floats, excess: Floats, source: int, path:
         for h in range(p):
             if settled[h]:
                 continue
-            i = plan.origin[g, h]
-            j = plan.destination[g, h, i]
-            length = distance[g] + max(0.0, plan.shift[g, h, i] + price[h] - price[g])
+            i = state.origin[g, h]
+            j = state.destination[g, h, i]
+            length = distance[g] + max(0.0, state.shift[g, h, i] + multiplier[h] - multiplier[g])
             # The flow that has just come to g could have gone straight to h at the same cost.
             if length < distance[h] and (g == source or i != path[g, 1] or j != path[g, 2]):
                 distance[h], path[h, 0], path[h, 1], path[h, 2] = length, g, i, j
@@ -197,5 +205,5 @@ def _shortest_path(plan: Plan, price: Floats, excess: Floats, source: int, path:
         g = nearest
     for h in range(p):
         if settled[h]:
-            price[h] += distance[g] - distance[h]
+            multiplier[h] += distance[g] - distance[h]
     return g

@@ -1,0 +1,50 @@
+"""In-out stabilisation: where to separate the next cut. A cut at any point is valid."""
+
+import math
+
+import numpy as np
+
+from hubsweep.solvers.capacitated_multiple.exact.master import Master
+from hubsweep.solvers.core.arrays import Floats
+
+CENTRE_WEIGHT = 0.5
+SMALLEST_Y = 0.03
+
+
+class Stabilisation:
+    """Cuts at the master's solutions zigzag, so they are taken on the way to `centre`, the best point yet.
+
+    `attainable` estimates the highest bound that cuts can give the node.
+    """
+
+    def __init__(self, master: Master) -> None:
+        self.master = master
+        self.centre: Floats | None = None
+        self.attainable = math.inf
+        self.stalled = False
+
+    def separation_point(self, y: Floats) -> Floats:
+        if self.stalled:
+            return _sparsify(y, 1e-6)
+        return _sparsify(
+            y if self.centre is None else CENTRE_WEIGHT * self.centre + (1 - CENTRE_WEIGHT) * y, SMALLEST_Y
+        )
+
+    def update(self, point: Floats, y: Floats, target: float) -> None:
+        """Take note of a cut at `point`.
+
+        If it neither moves the centre nor lifts `y` to the cost `target`, the next is taken at `y` itself.
+        """
+        cost_of = self.master.cost_of
+        moved = self.centre is None or cost_of(point) < cost_of(self.centre)
+        if moved or self.centre is None:
+            self.centre = point
+        at_y = cost_of(y)
+        self.attainable = min(cost_of(self.centre), at_y if self.stalled else math.inf)
+        self.stalled = not moved and at_y < target
+
+
+def _sparsify(point: Floats, smallest: float) -> Floats:
+    """`point` without its slightly open hubs, which make a cut slow to compute and change it little."""
+    kept = np.where(point >= smallest * point.max(), point, 0.0)
+    return np.minimum(1.0, kept * (point.sum() / kept.sum()))
