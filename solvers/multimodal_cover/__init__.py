@@ -1,9 +1,11 @@
 """Multi-modal capacitated p-hub covering (Karimi, Bashiri and Nickel, 2016)."""
 
 from hubsweep.solvers.core.problem import Method, Problem
+from hubsweep.solvers.multimodal_cover.checker import check
+from hubsweep.solvers.multimodal_cover.design import MultimodalDesign
+from hubsweep.solvers.multimodal_cover.display import pairs, panels
 from hubsweep.solvers.multimodal_cover.instance import NAME, Instance, Params
 from hubsweep.solvers.multimodal_cover.options import ModelOptions, TabuOptions
-from hubsweep.solvers.multimodal_cover.solution import MultimodalDesign, check, pairs, panels
 
 __all__ = ["PROBLEM", "MultimodalDesign"]
 
@@ -21,7 +23,7 @@ PROBLEM = Problem(
             "exact",
             f"{__name__}.exact:solve",
             "exact",
-            "hub sets by bound, then branch and bound",
+            "hub sets by Lagrangian bound, then branch and bound with dual ascent",
             version="5f79f3646a95",
         ),
         Method(
@@ -42,7 +44,7 @@ PROBLEM = Problem(
         ),
         Method(
             "tabu",
-            f"{__name__}.tabu:solve",
+            f"{__name__}.heuristics.tabu:solve",
             "heuristic",
             "the paper's tabu search",
             TabuOptions,

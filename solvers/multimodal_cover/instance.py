@@ -9,8 +9,7 @@ from pydantic import Field
 
 from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.core.errors import InputError
-from hubsweep.solvers.core.network import Network
-from hubsweep.solvers.core.settings import Settings
+from hubsweep.solvers.core.parameters import CommonInstance, CommonParams
 
 NAME = "multimodal-cover"
 
@@ -25,7 +24,7 @@ COMBINATIONS = {
 """A digit a leg, 1 for fast, read from the higher-numbered node to the lower."""
 
 
-class Params(Settings):
+class Params(CommonParams):
     first_keys = ("p", "beta", "alpha", "modes", "fast_time", "fast_cost")
 
     p: int | Literal["min"] = Field(
@@ -41,15 +40,12 @@ class Params(Settings):
 
 
 @dataclass(frozen=True, eq=False)
-class Instance:
-    network: Network
-    params: Params
-
+class Instance(CommonInstance[Params]):
     def __post_init__(self) -> None:
         self.network.require("fixed_cost", NAME)
         self.network.require("capacity", NAME)
         self.network.require_symmetric(NAME)
-        p, n = self.params.p, self.network.n
+        p, n = self.params.p, self.n
         if p != "min" and not 1 <= p <= n:
             raise InputError(
                 f"p = {p} is not valid for {NAME}: the network has {n} nodes, "
@@ -70,8 +66,8 @@ class Instance:
         return self.network.flow.sum(axis=1)
 
     @cached_property
-    def room(self) -> Floats:
-        """The largest load that each hub may take."""
+    def max_load(self) -> Floats:
+        """The largest load that each hub may take: its capacity, with the tolerance."""
         return self.capacity * (1 + TOLERANCE)
 
     @property
@@ -82,10 +78,10 @@ class Instance:
     @cached_property
     def least_p(self) -> int | None:
         """The paper's Figure 3: how many of the largest capacities hold the total flow, if any do."""
-        enough = np.sort(self.room)[::-1].cumsum() >= self.outflow.sum()
+        enough = np.sort(self.max_load)[::-1].cumsum() >= self.outflow.sum()
         return int(enough.argmax()) + 1 if enough[-1] else None
 
     @property
     def p(self) -> int:
         """The number of hubs, with "min" worked out."""
-        return (self.least_p or self.network.n) if self.params.p == "min" else self.params.p
+        return (self.least_p or self.n) if self.params.p == "min" else self.params.p

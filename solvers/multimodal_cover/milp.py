@@ -27,33 +27,35 @@ from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.mip.driver import require_room, solve_lp, solve_milp
+from hubsweep.solvers.multimodal_cover.design import MultimodalDesign
 from hubsweep.solvers.multimodal_cover.instance import COMBINATIONS, Instance
-from hubsweep.solvers.multimodal_cover.obstacles import no_design, plain_obstacle
 from hubsweep.solvers.multimodal_cover.options import ModelOptions
-from hubsweep.solvers.multimodal_cover.solution import MultimodalDesign
+from hubsweep.solvers.multimodal_cover.presolve import infeasibility_reason, infeasible_message
 
-FAINT = 1e-5
+NEGLIGIBLE_FLOW = 1e-5
 """A flow below this share of the largest is too small for (5) and (6) to tie variables together."""
 
 UNPROVED = "(13) cuts off designs in which two hubs serve no other node, so this run proves nothing."
 
 
 def solve(instance: Instance, options: ModelOptions, run: Run) -> Result:
-    def search(model: Model, proves: bool) -> Result:
+    def search(model: PathModel, proves: bool) -> Result:
         return solve_milp(model.pyomo, run, model.design, solver=options.solver, proves=proves)
 
-    return _answer(instance, options, run, search)
+    return _build_and_solve(instance, options, run, search)
 
 
 def relax(instance: Instance, options: ModelOptions, run: Run) -> Result:
-    return _answer(instance, options, run, lambda model, _: solve_lp(model.pyomo, run, solver=options.solver))
+    return _build_and_solve(
+        instance, options, run, lambda model, _: solve_lp(model.pyomo, run, solver=options.solver)
+    )
 
 
-def _answer(
-    instance: Instance, options: ModelOptions, run: Run, call_solver: Callable[["Model", bool], Result]
+def _build_and_solve(
+    instance: Instance, options: ModelOptions, run: Run, call_solver: Callable[["PathModel", bool], Result]
 ) -> Result:
-    if obstacle := plain_obstacle(instance):
-        return Result(infeasible=True, message=obstacle)
+    if reason := infeasibility_reason(instance):
+        return Result(infeasible=True, message=reason)
     costs, routes = [], 0
     for i in range(instance.network.n):
         costs.append(_route_costs(instance, i))
@@ -61,17 +63,17 @@ def _answer(
         require_room(run, variables=routes, constraints=2 * instance.network.n**2, nonzeros=3 * routes)
         if run.expired:
             return Result()
-    model = Model(instance, np.stack(costs))
-    rules = (*FORMULATION, *CUTS[options.cuts])
-    for rule in rules:
+    model = PathModel(instance, np.stack(costs))
+    families = (*FORMULATION, *CUTS[options.cuts])
+    for constraints in families:
         if run.expired:
             return Result()
-        model.add(rule)
-    proves = _link_carries_two_13 not in rules
+        model.add(constraints)
+    proves = _link_carries_two_13 not in families
     result = call_solver(model, proves)
     if not proves:
         return replace(result, infeasible=False, message=UNPROVED, details={"proves": False})
-    return replace(result, message=no_design(instance)) if result.infeasible else result
+    return replace(result, message=infeasible_message(instance)) if result.infeasible else result
 
 
 def _route_costs(instance: Instance, i: int) -> Floats:
@@ -90,7 +92,7 @@ def _route_costs(instance: Instance, i: int) -> Floats:
     return best
 
 
-class Model:
+class PathModel:
     """The variables and the objective (1). `route[i, k, m, j]` numbers the X that exist, and is else −1."""
 
     def __init__(self, instance: Instance, cost: Floats) -> None:
@@ -115,10 +117,10 @@ class Model:
         terms = zip(weights[used].tolist(), routes[used].tolist(), strict=True)
         return LinearExpression([MonomialTermExpression((weight, self._X[r])) for weight, r in terms])
 
-    def add(self, rule: "Rule") -> None:
+    def add(self, constraints: "Constraints") -> None:
         rows = pyo.ConstraintList()
-        self.pyomo.add_component(rule.__name__.lstrip("_"), rows)
-        for row in rule(self):
+        self.pyomo.add_component(constraints.__name__.lstrip("_"), rows)
+        for row in constraints(self):
             rows.add(row)
 
     def design(self) -> MultimodalDesign:
@@ -126,24 +128,24 @@ class Model:
         return MultimodalDesign(hub_of=shares.argmax(axis=1).tolist())
 
 
-Rule = Callable[[Model], Iterator[Any]]
+Constraints = Callable[[PathModel], Iterator[Any]]
 
 
-def _hub_count_2(model: Model) -> Iterator[Any]:
+def _hub_count_2(model: PathModel) -> Iterator[Any]:
     yield sum(model.Z[k, k] for k in model.nodes) == model.instance.p
 
 
-def _one_hub_3(model: Model) -> Iterator[Any]:
+def _one_hub_3(model: PathModel) -> Iterator[Any]:
     for i in model.nodes:
         yield sum(model.Z[i, k] for k in model.nodes) == 1
 
 
-def _covered_4(model: Model) -> Iterator[Any]:
+def _covered_4(model: PathModel) -> Iterator[Any]:
     for i, j in permutations(model.nodes, 2):
         yield model.X(model.route[i, :, :, j]) >= 1
 
 
-def _capacity_5(model: Model) -> Iterator[Any]:
+def _capacity_5(model: PathModel) -> Iterator[Any]:
     outflow = (model.instance.outflow / model.unit).tolist()
     # No load exceeds the total flow, and a far larger coefficient would defeat the solver's tolerances.
     capacity = np.minimum(model.instance.capacity / model.unit, 100 * sum(outflow)).tolist()
@@ -151,7 +153,7 @@ def _capacity_5(model: Model) -> Iterator[Any]:
         yield sum(outflow[i] * model.Z[i, k] for i in model.nodes) <= capacity[k] * model.Z[k, k]
 
 
-def _divergence_6(model: Model) -> Iterator[Any]:
+def _divergence_6(model: PathModel) -> Iterator[Any]:
     flow, route = model.flow, model.route
     for i, k in product(model.nodes, repeat=2):
         if total := float(flow[i].sum() + flow[:, i].sum()):
@@ -159,54 +161,54 @@ def _divergence_6(model: Model) -> Iterator[Any]:
             yield sent + received == total * model.Z[i, k]
 
 
-def _without_flow(model: Model) -> Iterator[Any]:
+def _without_flow(model: PathModel) -> Iterator[Any]:
     """Not in the paper, whose flows are all positive: what (5) and (6) imply only where there is flow."""
     for i, k in permutations(model.nodes, 2):
-        if model.instance.outflow[i] <= FAINT * model.unit:
+        if model.instance.outflow[i] <= NEGLIGIBLE_FLOW * model.unit:
             yield model.Z[i, k] <= model.Z[k, k]
     for i, j in permutations(model.nodes, 2):
-        if model.flow[i, j] <= FAINT:
+        if model.flow[i, j] <= NEGLIGIBLE_FLOW:
             for k in model.nodes:
                 yield model.X(model.route[i, k, :, j]) == model.Z[i, k]
                 yield model.X(model.route[i, :, k, j]) == model.Z[j, k]
 
 
-def _hub_sends_9(model: Model) -> Iterator[Any]:
+def _hub_sends_9(model: PathModel) -> Iterator[Any]:
     for k, m in permutations(model.nodes, 2):
         yield model.X(model.route[k, k, m]) >= model.Z[k, k] + model.Z[m, m] - 1
 
 
-def _hub_receives_10(model: Model) -> Iterator[Any]:
+def _hub_receives_10(model: PathModel) -> Iterator[Any]:
     for k, m in permutations(model.nodes, 2):
         yield model.X(model.route[:, m, k, k]) >= model.Z[k, k] + model.Z[m, m] - 1
 
 
-def _spoke_is_used_11(model: Model) -> Iterator[Any]:
+def _spoke_is_used_11(model: PathModel) -> Iterator[Any]:
     for i, k in permutations(model.nodes, 2):
         yield model.X(model.route[i, k, k, k]) == model.Z[i, k]
 
 
-def _hub_is_linked_12(model: Model) -> Iterator[Any]:
+def _hub_is_linked_12(model: PathModel) -> Iterator[Any]:
     """A single hub has no link, so this holds only for p > 1."""
     if model.instance.p > 1:
         for k in model.nodes:
             yield model.X(model.route[k, k].diagonal()) >= model.Z[k, k]
 
 
-def _link_carries_two_13(model: Model) -> Iterator[Any]:
+def _link_carries_two_13(model: PathModel) -> Iterator[Any]:
     """Not valid: the link between two hubs that serve no other node carries one pair each way."""
     for k, m in permutations(model.nodes, 2):
         if model.route[k, k, m, m] >= 0:
             yield model.X(model.route[:, k, m, :]) >= model.X(model.route[k, k, m, m], 2.0)
 
 
-def _cluster_size_14(model: Model) -> Iterator[Any]:
+def _cluster_size_14(model: PathModel) -> Iterator[Any]:
     largest = len(model.nodes) - model.instance.p + 1
     for k in model.nodes:
         yield sum(model.Z[i, k] for i in model.nodes) <= largest * model.Z[k, k]
 
 
-FORMULATION: tuple[Rule, ...] = (
+FORMULATION: tuple[Constraints, ...] = (
     _hub_count_2,
     _one_hub_3,
     _covered_4,
@@ -214,7 +216,7 @@ FORMULATION: tuple[Rule, ...] = (
     _divergence_6,
     _without_flow,
 )
-CUTS: dict[str, tuple[Rule, ...]] = {
+CUTS: dict[str, tuple[Constraints, ...]] = {
     "none": (),
     "9-10": (_hub_sends_9, _hub_receives_10),
     "11": (_spoke_is_used_11,),
@@ -222,4 +224,4 @@ CUTS: dict[str, tuple[Rule, ...]] = {
     "13": (_link_carries_two_13,),
     "14": (_cluster_size_14,),
 }
-CUTS["all"] = tuple(rule for rules in CUTS.values() for rule in rules)
+CUTS["all"] = tuple(constraints for families in CUTS.values() for constraints in families)

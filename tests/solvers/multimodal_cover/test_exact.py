@@ -10,31 +10,38 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hubsweep.solvers.core.run import Run
-from hubsweep.solvers.direct import solve_network
-from hubsweep.solvers.multimodal_cover import PROBLEM, exact, hub_sets
-from hubsweep.solvers.multimodal_cover.allocation import search_sets
-from hubsweep.solvers.multimodal_cover.location_bound import location_bound
-from hubsweep.solvers.multimodal_cover.node_costs import add_pair_costs
+from hubsweep.solvers.core.settings import NoOptions
+from hubsweep.solvers.core.verdict import judge
+from hubsweep.solvers.multimodal_cover import PROBLEM, exact
+from hubsweep.solvers.multimodal_cover.exact import hub_sets
+from hubsweep.solvers.multimodal_cover.exact.allocation import search_sets
+from hubsweep.solvers.multimodal_cover.exact.allocation_costs import add_pair_costs
+from hubsweep.solvers.multimodal_cover.exact.branch_and_bound import BranchAndBound
+from hubsweep.solvers.multimodal_cover.exact.location_bound import location_bound
+from hubsweep.solvers.multimodal_cover.exact.search_params import SearchParams
 from tests.solvers.multimodal_cover.brute_force import MODES, cases, designs, optimum
 from tests.solvers.strategies import make_network
 
-LARGE = {"FEW_SETS": 0, "BATCH": 3, "WORK_PER_CALL": 1}
-"""Makes a small instance take the paths of a large one: bands, full batches, pauses and waiting sets."""
+LARGE = SearchParams(few_sets=0, batch=3, work_per_call=1)
+"""Makes a small instance take the paths of a large one: intervals, full batches, pauses and deferred sets."""
 
-SETTINGS = [{}, LARGE, LARGE | {"good_sets": lambda *_: ()}]
+SETTINGS = [SearchParams(), LARGE, replace(LARGE, local_search=False)]
 
 
-def solve(network, keys, settings):
-    with pytest.MonkeyPatch.context() as patch:
-        for name, value in settings.items():
-            patch.setattr(exact, name, value)
-        return solve_network(PROBLEM, network, **keys)
+def new_run(network, keys, time_limit=math.inf):
+    instance = PROBLEM.instance(network, PROBLEM.params.parse(keys, "test"))
+    return Run(PROBLEM, instance, time_limit=time_limit)
+
+
+def solve(network, keys, settings, time_limit=math.inf):
+    run = new_run(network, keys, time_limit)
+    return judge(PROBLEM, run.instance, exact.solve(run.instance, NoOptions(), run, settings), run.progress)
 
 
 def assert_agrees(network, keys):
     expected = optimum(network, keys)
     for settings in SETTINGS:
-        verdict = solve(network, keys, settings).verdict
+        verdict = solve(network, keys, settings)
         assert verdict.status == ("infeasible" if expected is None else "optimal")
         assert verdict.objective == (expected and pytest.approx(expected, rel=1e-9))
 
@@ -68,26 +75,28 @@ def test_no_bound_passes_the_best_design_of_any_hub_set(seed):
     for hub_of, cost in designs(network, keys):
         hubs = tuple(sorted(set(hub_of)))
         best[hubs] = min(best[hubs], cost)
-    instance = PROBLEM.instance(network, PROBLEM.params(**keys))
-    proof = exact.Proof(instance, Run(PROBLEM, instance, time_limit=math.inf))
-    data, costs, tree = proof.data, proof.costs, proof.tree
-    add_pair_costs(data, costs.table, keys["alpha"], keys["p"], proof.run)
+    run = new_run(network, keys)
+    search = BranchAndBound(run.instance, run, SearchParams())
+    data, costs, stack = search.data, search.costs, search.stack
+    add_pair_costs(data, costs.table, keys["alpha"], keys["p"], search.run)
     by_hub = costs.table.T.copy()
-    floor, duals = location_bound(data, by_hub, keys["p"], 100)
+    lower_bound, duals = location_bound(data, by_hub, keys["p"], 100)
     listed = []
-    if floor < math.inf:
-        listing = hub_sets.new_listing(by_hub, duals, keys["p"], floor, len(best))
-        for low, high in ((floor, 1.1 * floor), (1.1 * floor, math.inf)):
-            hub_sets.restart(listing)
-            hub_sets.list_sets(data, costs, listing, low, high, 10**9)
-            found = listing.state[hub_sets.FOUND]
-            listed += zip(map(tuple, np.sort(listing.sets[:found])), listing.bounds[:found], strict=True)
+    if lower_bound < math.inf:
+        enumerator = hub_sets.new_enumerator(by_hub, duals, keys["p"], lower_bound, len(best))
+        for low, high in ((lower_bound, 1.1 * lower_bound), (1.1 * lower_bound, math.inf)):
+            hub_sets.restart(enumerator)
+            hub_sets.enumerate_sets(data, costs, enumerator, low, high, 10**9)
+            found = enumerator.state[hub_sets.FOUND]
+            listed += zip(
+                map(tuple, np.sort(enumerator.sets[:found])), enumerator.bounds[:found], strict=True
+            )
     assert len(dict(listed)) == len(listed)
     for hubs, cost in best.items():
         assert dict(listed).get(hubs, math.inf) <= cost * (1 + 1e-12)
-        tree.best_cost[0] = cost * (1 + 1e-7)
-        search_sets(data, costs, proof.charges, tree, np.array([hubs]), np.zeros(1), 10**9, False)
-        assert tree.best_cost[0] == pytest.approx(cost, rel=1e-12)
+        stack.upper_bound[0] = cost * (1 + 1e-7)
+        search_sets(data, costs, search.messages, stack, np.array([hubs]), np.zeros(1), 10**9, False)
+        assert stack.upper_bound[0] == pytest.approx(cost, rel=1e-12)
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2])
@@ -97,23 +106,18 @@ def test_bound_is_valid_wherever_the_run_is_stopped(seed, monkeypatch):
     for limit in (0, *np.geomspace(1, 3000, 25)):
         looks = count()  # each look at the clock takes a second
         monkeypatch.setattr(Run, "elapsed", property(lambda _, looks=looks: next(looks)))
-        answer = solve(network, keys | {"time_limit": limit}, SETTINGS[1 + seed % 2])
-        assert answer.verdict.status in ("no_solution", "feasible", "optimal")
-        assert answer.verdict.bound <= expected * (1 + 1e-9)
-        unproved += answer.verdict.status == "feasible"
+        verdict = solve(network, keys, SETTINGS[1 + seed % 2], limit)
+        assert verdict.status in ("no_solution", "feasible", "optimal")
+        assert verdict.bound <= expected * (1 + 1e-9)
+        unproved += verdict.status == "feasible"
     assert unproved
 
 
-def test_infeasibility_takes_few_bands(monkeypatch):
-    bands = []
-    monkeypatch.setattr(
-        hub_sets, "restart", lambda listing, restart=hub_sets.restart: bands.append(restart(listing))
-    )
-    verdict = solve_network(
-        PROBLEM, make_network(0, 30, room=4), p=3, beta=27, alpha=0.2, fast_time=0.5
-    ).verdict
-    assert verdict.status == "infeasible"
-    assert 0 < len(bands) < 30
+def test_infeasibility_takes_few_intervals():
+    run = new_run(make_network(0, 30, room=4), {"p": 3, "beta": 27, "alpha": 0.2, "fast_time": 0.5})
+    search = BranchAndBound(run.instance, run, SearchParams())
+    assert judge(PROBLEM, run.instance, search.solve(), run.progress).status == "infeasible"
+    assert 0 < search.intervals < 30
 
 
 @pytest.mark.parametrize(("flow", "distance"), [(1e-8, 1.0), (1e9, 1e3), (1.0, 1e-6)])

@@ -1,16 +1,16 @@
-"""The plain reasons for which an instance can have no design."""
+"""Tests of infeasibility that need no search, and the messages that explain it."""
 
 import numpy as np
 
 from hubsweep.solvers.multimodal_cover.instance import Instance
 
 
-def plain_obstacle(instance: Instance) -> str | None:
+def infeasibility_reason(instance: Instance) -> str | None:
     """A proof of infeasibility in one sentence, or None if it would take a search."""
     return _too_little_capacity(instance) or _pair_out_of_reach(instance)
 
 
-def no_design(instance: Instance) -> str:
+def infeasible_message(instance: Instance) -> str:
     """What to say when a search has proved infeasibility."""
     return (
         f"no design with p = {instance.p} meets both the capacities and beta = {instance.params.beta:.10g}. "
@@ -19,12 +19,13 @@ def no_design(instance: Instance) -> str:
 
 
 def _too_little_capacity(instance: Instance) -> str | None:
+    """The p hubs must hold all outflow between them, and one hub must hold each node's."""
     outflow, capacity = instance.outflow, instance.capacity
     if instance.least_p is None:
         return (
             f"the total flow is {outflow.sum():.10g}, and all capacities together hold {capacity.sum():.10g}."
         )
-    if outflow.max() > instance.room.max():
+    if outflow.max() > instance.max_load.max():
         return (
             f'"{instance.network.names[outflow.argmax()]}" sends {outflow.max():.10g}, '
             f"and the largest capacity is {capacity.max():.10g}."

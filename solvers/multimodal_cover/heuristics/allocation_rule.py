@@ -6,11 +6,11 @@ import numpy as np
 
 from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.multimodal_cover.instance import COMBINATIONS, Instance
-from hubsweep.solvers.multimodal_cover.tariff import Data, design_cost, trip_cost
+from hubsweep.solvers.multimodal_cover.problem_data import ProblemData, design_cost, trip_cost
 from hubsweep.solvers.search.jit import inner_kernel, kernel
 
 
-class Rule(NamedTuple):
+class AllocationRule(NamedTuple):
     """TC_ik / p is `near_rate[i]`·d_ik + `link_rate[i]`·(k's mean link to the hubs) + terms without k."""
 
     near_rate: Floats
@@ -18,7 +18,7 @@ class Rule(NamedTuple):
     reallocate: bool
 
 
-def allocation_rule(instance: Instance, reallocate: bool) -> Rule:
+def allocation_rule(instance: Instance, reallocate: bool) -> AllocationRule:
     params, flow = instance.params, instance.network.flow
     factors = [
         [params.fast_cost if digit == "1" else 1.0 for digit in row] for row in COMBINATIONS[params.modes]
@@ -27,32 +27,32 @@ def allocation_rule(instance: Instance, reallocate: bool) -> Rule:
     downward, upward = np.tril(flow, -1).sum(axis=1), np.triu(flow, 1).sum(axis=1)
     # A node that sends nothing is indifferent by the rule; it gets the nearest hub.
     near_rate = np.where(downward + upward > 0, first * downward + last * upward, 1e-100)
-    return Rule(near_rate, middle * (downward + upward), reallocate)
+    return AllocationRule(near_rate, middle * (downward + upward), reallocate)
 
 
 @kernel
-def allocate(data: Data, rule: Rule, chosen: Ints, hub_of: Ints) -> float:
+def allocate(data: ProblemData, rule: AllocationRule, chosen: Ints, hub_of: Ints) -> float:
     """Fill `hub_of` for the `chosen` hubs and return the design's cost, infinite if the rule fails."""
-    hubs, room = np.empty(len(chosen), dtype=np.int64), data.room - data.outflow
+    hubs, residual = np.empty(len(chosen), dtype=np.int64), data.capacity - data.outflow
     hub_of[:] = -1
     for k in chosen:
         hub_of[k] = k
-        if room[k] < 0:
+        if residual[k] < 0:
             return np.inf
     count = 0
     for k in range(len(hub_of)):  # in node order, so that ties fall the same way for any order of `chosen`
         if hub_of[k] == k:
             hubs[count] = k
             count += 1
-    if not _place(data, _total_costs(data, rule, hubs), hubs, room, hub_of):
+    if not _allocate_by_regret(data, _total_costs(data, rule, hubs), hubs, residual, hub_of):
         return np.inf
-    while rule.reallocate and _move_nodes(data, hubs, room, hub_of):
+    while rule.reallocate and _move_nodes(data, hubs, residual, hub_of):
         pass
     return design_cost(data, hub_of)
 
 
 @kernel
-def _total_costs(data: Data, rule: Rule, hubs: Ints) -> Floats:
+def _total_costs(data: ProblemData, rule: AllocationRule, hubs: Ints) -> Floats:
     total_cost = np.empty((len(data.outflow), len(hubs)))
     for a, k in enumerate(hubs):
         mean_link = 0.0
@@ -64,33 +64,39 @@ def _total_costs(data: Data, rule: Rule, hubs: Ints) -> Floats:
 
 
 @kernel
-def _place(data: Data, total_cost: Floats, hubs: Ints, room: Floats, hub_of: Ints) -> bool:
-    """Give each node, the most urgent first, the best hub that it can still have."""
+def _allocate_by_regret(
+    data: ProblemData, total_cost: Floats, hubs: Ints, residual: Floats, hub_of: Ints
+) -> bool:
+    """Give each node, in order of regret per unit of outflow, the best hub that it can still have."""
     n, radius = len(hub_of), np.zeros(len(hubs))
-    urgency = np.empty(n)
+    regret = np.empty(n)
     for i in range(n):
         least, second = np.inf, np.inf
         for cost in total_cost[i]:
             least, second = min(least, cost), min(second, max(least, cost))
-        urgency[i] = -1.0 if hub_of[i] >= 0 else (second - least) / max(data.outflow[i], 1e-100)
+        regret[i] = -1.0 if hub_of[i] >= 0 else (second - least) / max(data.outflow[i], 1e-100)
     for _ in range(n - len(hubs)):
         i = hubs[0]
         for other in range(n):
-            i = other if urgency[other] > urgency[i] else i
+            i = other if regret[other] > regret[i] else i
         choice, least = 0, np.inf
         for a, k in enumerate(hubs):
-            if total_cost[i, a] < least and data.outflow[i] <= room[k] and _on_time(data, hubs, radius, i, k):
+            if (
+                total_cost[i, a] < least
+                and data.outflow[i] <= residual[k]
+                and _on_time(data, hubs, radius, i, k)
+            ):
                 choice, least = a, total_cost[i, a]
         if least == np.inf:
             return False
-        hub_of[i], urgency[i] = hubs[choice], -1.0
-        room[hub_of[i]] -= data.outflow[i]
+        hub_of[i], regret[i] = hubs[choice], -1.0
+        residual[hub_of[i]] -= data.outflow[i]
         radius[choice] = max(radius[choice], data.distance[i, hub_of[i]])
     return True
 
 
 @inner_kernel
-def _on_time(data: Data, hubs: Ints, radius: Floats, i: int, k: int) -> bool:
+def _on_time(data: ProblemData, hubs: Ints, radius: Floats, i: int, k: int) -> bool:
     """Whether i, at hub k, reaches the farthest node so far of each hub. All `modes` allow 111."""
     for b, m in enumerate(hubs):
         if trip_cost(data.down, 1.0, data.distance[i, k], data.link[k, m], radius[b]) == np.inf:
@@ -99,25 +105,25 @@ def _on_time(data: Data, hubs: Ints, radius: Floats, i: int, k: int) -> bool:
 
 
 @inner_kernel
-def _move_nodes(data: Data, hubs: Ints, room: Floats, hub_of: Ints) -> bool:
-    """Move each node to its cheapest hub with room, given the others. Returns whether any moved."""
+def _move_nodes(data: ProblemData, hubs: Ints, residual: Floats, hub_of: Ints) -> bool:
+    """Move each node to its cheapest hub that it fits, given the others. Returns whether any moved."""
     moved = False
     for i in range(len(hub_of)):
         if hub_of[i] == i:
             continue
         cost = _node_cost(data, hub_of, i, hub_of[i])
         for k in hubs:
-            if k != hub_of[i] and data.outflow[i] <= room[k]:
-                offer = _node_cost(data, hub_of, i, k)
-                if offer < cost * (1 - 1e-9):
-                    room[hub_of[i]] += data.outflow[i]
-                    room[k] -= data.outflow[i]
-                    hub_of[i], cost, moved = k, offer, True
+            if k != hub_of[i] and data.outflow[i] <= residual[k]:
+                candidate = _node_cost(data, hub_of, i, k)
+                if candidate < cost * (1 - 1e-9):
+                    residual[hub_of[i]] += data.outflow[i]
+                    residual[k] -= data.outflow[i]
+                    hub_of[i], cost, moved = k, candidate, True
     return moved
 
 
 @inner_kernel
-def _node_cost(data: Data, hub_of: Ints, i: int, k: int) -> float:
+def _node_cost(data: ProblemData, hub_of: Ints, i: int, k: int) -> float:
     """The cost of all pairs with i, were it at hub k."""
     distance, link, weight = data.distance, data.link, data.weight
     total = 0.0

@@ -6,20 +6,22 @@ import numpy as np
 
 from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.core.run import Run
-from hubsweep.solvers.multimodal_cover.node_costs import NodeCosts, set_bound
-from hubsweep.solvers.multimodal_cover.tariff import Data, Tariff, trip_cost
+from hubsweep.solvers.multimodal_cover.exact.allocation_costs import AllocationCosts, set_bound
+from hubsweep.solvers.multimodal_cover.problem_data import Modes, ProblemData, trip_cost
 from hubsweep.solvers.search.jit import kernel, summing_kernel
 
 Estimate = tuple[float, float]
 """How far a hub set is from feasible, then its cost."""
 
 
-def good_sets(data: Data, costs: NodeCosts, candidates: Ints, p: int, kicks: int, run: Run) -> Iterator[Ints]:
+def iterated_local_search(
+    data: ProblemData, costs: AllocationCosts, candidates: Ints, p: int, perturbations: int, run: Run
+) -> Iterator[Ints]:
     """Local optima under swaps of one hub, each better than the last, in at most a third of the time left."""
     stop = run.elapsed + run.remaining / 3
     best_hubs, best = candidates[:p].copy(), (np.inf, np.inf)
     hubs = best_hubs.copy()
-    for _ in range(kicks + 1):
+    for _ in range(perturbations + 1):
         estimate, slot, idle = (np.inf, np.inf), 0, 0
         while idle < p and run.elapsed < stop:
             improved = _best_swap(data, costs, hubs, slot, candidates, estimate)
@@ -36,7 +38,7 @@ def good_sets(data: Data, costs: NodeCosts, candidates: Ints, p: int, kicks: int
 
 @kernel
 def _best_swap(
-    data: Data, costs: NodeCosts, hubs: Ints, slot: int, candidates: Ints, best: Estimate
+    data: ProblemData, costs: AllocationCosts, hubs: Ints, slot: int, candidates: Ints, best: Estimate
 ) -> Estimate:
     """Put the best candidate in `hubs[slot]`, if it beats `best`."""
     choice = hubs[slot]
@@ -54,14 +56,14 @@ def _best_swap(
 
 
 @kernel
-def _estimate(data: Data, costs: NodeCosts, hubs: Ints, cutoff: float) -> Estimate:
-    """The late pairs and the cost of the table's allocation. A set with no allocation ranks behind any."""
-    n, choice, cost, room = len(data.outflow), costs.plan.choice, 0.0, 0.0
+def _estimate(data: ProblemData, costs: AllocationCosts, hubs: Ints, cutoff: float) -> Estimate:
+    """The late pairs and the cost of the relaxation's allocation. A set with none ranks last."""
+    n, choice, cost, capacity = len(data.outflow), costs.relaxed.choice, 0.0, 0.0
     for k in hubs:
-        cost, room = cost + data.fixed_cost[k], room + data.room[k]
+        cost, capacity = cost + data.fixed_cost[k], capacity + data.capacity[k]
     reach = data.reach if cutoff < np.inf else np.inf  # until a set is on time, count the late pairs
     if set_bound(data, costs, hubs, reach, cutoff) >= cutoff:
-        return float(n * n), -room
+        return float(n * n), -capacity
     far, links = np.empty(n), np.empty((len(hubs), n))
     late = 0.0
     for i in range(n):
@@ -75,10 +77,10 @@ def _estimate(data: Data, costs: NodeCosts, hubs: Ints, cutoff: float) -> Estima
 
 
 @summing_kernel
-def _row_cost(tariff: Tariff, weight: Floats, near: float, links: Floats, far: Floats) -> Estimate:
+def _row_cost(modes: Modes, weight: Floats, near: float, links: Floats, far: Floats) -> Estimate:
     late, total = 0.0, 0.0
     for j in range(len(far)):
-        cost = trip_cost(tariff, weight[j], near, links[j], far[j])
+        cost = trip_cost(modes, weight[j], near, links[j], far[j])
         late += 0.0 if cost < np.inf else 1.0
         total += cost if cost < np.inf else 0.0
     return late, total

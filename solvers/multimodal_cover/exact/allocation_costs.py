@@ -1,4 +1,4 @@
-"""A table of node costs that bounds every design: routing costs at least Σ_i table[i, hub of i].
+"""Linear allocation costs that underestimate the quadratic routing cost: Σ_i table[i, hub of i].
 
 Each pair's cost is split into a part that depends on one node's hub and a part that depends on the
 other's, such that for no two hubs the parts add up to more than the pair's true cost. The split starts from
@@ -11,34 +11,38 @@ import numpy as np
 
 from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.core.run import Run
-from hubsweep.solvers.multimodal_cover.tariff import Data, lower_to_trips
-from hubsweep.solvers.multimodal_cover.transport import Plan, new_plan, transport
+from hubsweep.solvers.multimodal_cover.exact.transportation import (
+    TransportSolution,
+    new_transport_solution,
+    solve_transportation,
+)
+from hubsweep.solvers.multimodal_cover.problem_data import ProblemData, lower_to_trips
 from hubsweep.solvers.search.jit import inner_kernel, kernel
 
 TRIPS_PER_CALL = 20_000_000
-"""The work between two looks at the clock."""
+"""The work between two checks of the time limit."""
 
 
-class NodeCosts(NamedTuple):
-    """`table[i, k]` is infinite where i cannot use hub k. The other fields are space for `set_bound`."""
+class AllocationCosts(NamedTuple):
+    """`table[i, k]` is infinite where i cannot use hub k. The rest are work arrays for `set_bound`."""
 
     table: Floats
     cost: Floats
-    room: Floats
+    capacity: Floats
     everyone: Ints
-    plan: Plan
+    relaxed: TransportSolution
 
 
-def access_costs(data: Data, p: int) -> NodeCosts:
-    """The plainest table: all of a node's flow travels the leg to its hub, at no less than the slow rate."""
+def access_costs(data: ProblemData, p: int) -> AllocationCosts:
+    """The initial table: all of a node's flow travels the leg to its hub, at no less than the slow rate."""
     n = len(data.outflow)
     # A hub carries its own outflow, and its node's too.
-    fits = data.outflow[:, None] * ~np.eye(n, dtype=bool) + data.outflow <= data.room
+    fits = data.outflow[:, None] * ~np.eye(n, dtype=bool) + data.outflow <= data.capacity
     table = np.where(fits, data.weight.sum(axis=1)[:, None] * data.distance, np.inf)
-    return NodeCosts(table, np.zeros((n, p)), np.zeros(p), np.arange(n), new_plan(n, p))
+    return AllocationCosts(table, np.zeros((n, p)), np.zeros(p), np.arange(n), new_transport_solution(n, p))
 
 
-def add_pair_costs(data: Data, table: Floats, alpha: float, p: int, run: Run) -> None:
+def add_pair_costs(data: ProblemData, table: Floats, alpha: float, p: int, run: Run) -> None:
     """Add the hub links and the fast legs, pair by pair. The table is valid after any number of pairs."""
     n = len(table)
     spoke = np.sort(data.distance, axis=1)[:, n // (2 * p)].copy()  # a typical distance to one's hub
@@ -50,7 +54,7 @@ def add_pair_costs(data: Data, table: Floats, alpha: float, p: int, run: Run) ->
 
 
 @inner_kernel
-def set_bound(data: Data, costs: NodeCosts, hubs: Ints, reach: float, cutoff: float) -> float:
+def set_bound(data: ProblemData, costs: AllocationCosts, hubs: Ints, reach: float, cutoff: float) -> float:
     """A bound on the designs with these hubs: the table's cheapest allocation if nodes may be split.
 
     Leaves in `costs.cost` the table's columns, infinite where a hub makes some trip longer than `reach`.
@@ -62,19 +66,21 @@ def set_bound(data: Data, costs: NodeCosts, hubs: Ints, reach: float, cutoff: fl
         for m in hubs:
             if m != k:
                 cost[m, a] = np.inf
-        costs.room[a] = data.room[k]
+        costs.capacity[a] = data.capacity[k]
         fixed += data.fixed_cost[k]
-    if not _bar_late(data, cost, hubs, reach):
+    if not _propagate_deadline(data, cost, hubs, reach):
         return np.inf
-    bound = transport(costs.plan, cost, costs.everyone, data.outflow, costs.room, 1.001 * cutoff - fixed)
+    bound = solve_transportation(
+        costs.relaxed, cost, costs.everyone, data.outflow, costs.capacity, 1.001 * cutoff - fixed
+    )
     return fixed + bound
 
 
 @inner_kernel
-def _bar_late(data: Data, cost: Floats, hubs: Ints, reach: float) -> bool:
-    """Bar a hub for a node if from there some other node is out of reach by every hub that it may have.
+def _propagate_deadline(data: ProblemData, cost: Floats, hubs: Ints, reach: float) -> bool:
+    """Forbid a hub for a node if from there some other node is out of reach by every hub that it may have.
 
-    False if a node is left with no hub.
+    That pair would miss the deadline even with every leg fast. False if a node is left with no hub.
     """
     distance, changed = data.distance, reach < np.inf
     while changed:
@@ -99,33 +105,33 @@ def _bar_late(data: Data, cost: Floats, hubs: Ints, reach: float) -> bool:
 
 
 @kernel
-def _split_pairs(data: Data, table: Floats, alpha: float, spoke: Floats, first: int, end: int) -> None:
+def _split_pairs(data: ProblemData, table: Floats, alpha: float, spoke: Floats, first: int, end: int) -> None:
     n, distance, link = len(table), data.distance, data.link
-    mine, theirs = np.empty(n), np.empty(n)
+    own, partner = np.empty(n), np.empty(n)
     for i in range(first, end):
         for j in range(i):
             weight, rate = data.weight[i, j], _marginal_rate(data, spoke[i] + link[i, j] + spoke[j])
             for k in range(n):
-                mine[k], theirs[k] = np.inf, np.inf
+                own[k], partner[k] = np.inf, np.inf
             for k in range(n):
                 if table[i, k] < np.inf:
                     guess = weight * rate * (distance[i, k] + alpha * _detour(distance, i, j, k))
-                    lower_to_trips(theirs, data.down, weight, distance[i, k], link[k], distance[j], guess)
+                    lower_to_trips(partner, data.down, weight, distance[i, k], link[k], distance[j], guess)
             # This makes the split valid: mine[k] is the least that any hub of j leaves of the pair's cost.
             for m in range(n):
-                if table[j, m] < np.inf and theirs[m] < np.inf:
-                    lower_to_trips(mine, data.up, weight, distance[j, m], link[m], distance[i], theirs[m])
+                if table[j, m] < np.inf and partner[m] < np.inf:
+                    lower_to_trips(own, data.up, weight, distance[j, m], link[m], distance[i], partner[m])
             for k in range(n):
-                table[i, k] += mine[k] - weight * distance[i, k]
-                table[j, k] += theirs[k] - weight * distance[j, k]
+                table[i, k] += own[k] - weight * distance[i, k]
+                table[j, k] += partner[k] - weight * distance[j, k]
 
 
 @inner_kernel
-def _marginal_rate(data: Data, length: float) -> float:
+def _marginal_rate(data: ProblemData, length: float) -> float:
     """A guess at what one more unit of length costs a trip: past the deadline, more of it must go fast."""
-    tariff = data.down
-    lateness = min(1.0, max(0.0, (length / tariff.deadline - 0.8) / 0.4))
-    return 1 + lateness * min(tariff.premium * tariff.stretch, 2 * tariff.premium)
+    modes = data.down
+    lateness = min(1.0, max(0.0, (length / modes.deadline - 0.8) / 0.4))
+    return 1 + lateness * min(modes.premium * modes.length_per_time, 2 * modes.premium)
 
 
 @inner_kernel

@@ -1,20 +1,14 @@
-"""The design, its checker, and the ways to show it. No method uses this file's arithmetic."""
+"""Check a design and compute its objective. No method uses this file's arithmetic."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from hubsweep.solvers.core.arrays import Floats, Ints
-from hubsweep.solvers.core.design import Design, Link, Node, Panel, Score
+from hubsweep.solvers.core.design import Score
 from hubsweep.solvers.core.errors import InvalidDesign
+from hubsweep.solvers.multimodal_cover.design import MultimodalDesign
 from hubsweep.solvers.multimodal_cover.instance import COMBINATIONS, Instance
-
-
-class MultimodalDesign(Design):
-    """`hub_of[i]` is the hub of node i, and a hub is its own. Each pair's modes follow from that."""
-
-    hub_of: tuple[Node, ...]
 
 
 @dataclass(frozen=True)
@@ -35,12 +29,12 @@ class Trips:
 def check(instance: Instance, design: MultimodalDesign) -> Score:
     names, flow = instance.network.names, instance.network.flow
     hubs = _checked_hubs(instance, design)
-    for hub, load in _loads(instance, design).items():
-        if load > instance.room[hub]:
+    for hub, load in hub_loads(instance, design).items():
+        if load > instance.max_load[hub]:
             raise InvalidDesign(
                 f'hub "{names[hub]}" has load {load:.10g} and capacity {instance.capacity[hub]:.10g}'
             )
-    trips = _trips(instance, design)
+    trips = cheapest_trips(instance, design)
     if (late := np.flatnonzero(np.isinf(trips.unit_cost))).size:
         pair = late[0]
         raise InvalidDesign(
@@ -63,34 +57,6 @@ def check(instance: Instance, design: MultimodalDesign) -> Score:
     )
 
 
-def panels(instance: Instance, design: MultimodalDesign) -> tuple[Panel, ...]:
-    hubs = tuple(sorted(set(design.hub_of)))
-    links = [Link(k, m, "hub") for k in hubs for m in hubs if k < m]
-    links += [Link(i, hub, "spoke") for i, hub in enumerate(design.hub_of) if i != hub]
-    return (Panel(hubs, tuple(links), _loads(instance, design)),)
-
-
-def pairs(instance: Instance, design: MultimodalDesign) -> Iterator[dict[str, float | str]]:
-    """A row for each ordered pair. `modes` names the three legs in the order of travel."""
-    names, flow = instance.network.names, instance.network.flow
-    allowed = COMBINATIONS[instance.params.modes]
-    trips = _trips(instance, design)
-    for i, j in np.argwhere(~np.eye(len(names), dtype=bool)).tolist():
-        pair = max(i, j) * (max(i, j) - 1) // 2 + min(i, j)
-        digits = allowed[trips.combination[pair]][:: 1 if i > j else -1]
-        yield {
-            "origin": names[i],
-            "destination": names[j],
-            "first_hub": names[design.hub_of[i]],
-            "last_hub": names[design.hub_of[j]],
-            "modes": "-".join("fast" if digit == "1" else "slow" for digit in digits),
-            "time": float(trips.time[pair]),
-            "flow": float(flow[i, j]),
-            "unit_cost": float(trips.unit_cost[pair]),
-            "cost": float(flow[i, j] * trips.unit_cost[pair]),
-        }
-
-
 def _checked_hubs(instance: Instance, design: MultimodalDesign) -> tuple[int, ...]:
     names, hub_of = instance.network.names, design.hub_of
     if len(hub_of) != len(names):
@@ -106,12 +72,12 @@ def _checked_hubs(instance: Instance, design: MultimodalDesign) -> tuple[int, ..
     return hubs
 
 
-def _loads(instance: Instance, design: MultimodalDesign) -> dict[int, float]:
+def hub_loads(instance: Instance, design: MultimodalDesign) -> dict[int, float]:
     loads = np.bincount(design.hub_of, weights=instance.network.flow.sum(axis=1))
     return {hub: float(loads[hub]) for hub in sorted(set(design.hub_of))}
 
 
-def _trips(instance: Instance, design: MultimodalDesign) -> Trips:
+def cheapest_trips(instance: Instance, design: MultimodalDesign) -> Trips:
     params, distance = instance.params, instance.network.distance
     high, low = np.tril_indices(instance.network.n, -1)
     hub_of = np.array(design.hub_of)

@@ -1,0 +1,152 @@
+"""The outer loop: take the hub sets in rising intervals of their lower bounds, and keep the global bound."""
+
+import math
+
+import numpy as np
+
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.core.result import Result
+from hubsweep.solvers.core.run import Run
+from hubsweep.solvers.multimodal_cover.design import design_of
+from hubsweep.solvers.multimodal_cover.exact import hub_sets
+from hubsweep.solvers.multimodal_cover.exact.allocation import NODES, new_stack, search_sets
+from hubsweep.solvers.multimodal_cover.exact.allocation_costs import access_costs, add_pair_costs
+from hubsweep.solvers.multimodal_cover.exact.dual_ascent import new_messages
+from hubsweep.solvers.multimodal_cover.exact.local_search import iterated_local_search
+from hubsweep.solvers.multimodal_cover.exact.location_bound import location_bound
+from hubsweep.solvers.multimodal_cover.exact.search_params import SearchParams
+from hubsweep.solvers.multimodal_cover.heuristics.allocation_rule import allocate, allocation_rule
+from hubsweep.solvers.multimodal_cover.instance import Instance
+from hubsweep.solvers.multimodal_cover.presolve import infeasible_message
+from hubsweep.solvers.multimodal_cover.problem_data import problem_data
+from hubsweep.solvers.search.incumbent import Incumbent
+from hubsweep.solvers.search.node_queue import NodeQueue
+from hubsweep.solvers.search.tolerances import SUM_BOUND_GAP
+
+
+class BranchAndBound:
+    def __init__(self, instance: Instance, run: Run, params: SearchParams) -> None:
+        n, p = instance.n, instance.p
+        self.params = params
+        self.instance, self.run, self.n, self.p = instance, run, n, p
+        self.data = problem_data(instance)
+        self.costs = access_costs(self.data, p)
+        self.messages, self.stack = new_messages(n, p), new_stack(n, p)
+        self.first_try = min(max(params.first_try, 25 * (n * p) ** 2), 5 * params.work_per_call)
+        self.deferred: NodeQueue[list[int]] = NodeQueue()  # the sets that a first try did not finish
+        self.incumbent: Incumbent[Ints] = Incumbent(run, design_of, SUM_BOUND_GAP)
+        self.bound, self.tried, self.intervals = 0.0, 0, 0
+
+    @property
+    def cutoff(self) -> float:
+        return self.incumbent.cutoff
+
+    def solve(self) -> Result:
+        n, p, count = self.n, self.p, math.comb(self.n, self.p)
+        if count * p * p > 4 * n * n:  # else one sweep for every set costs no more than the better table
+            add_pair_costs(self.data, self.costs.table, self.instance.params.alpha, p, self.run)
+        by_hub = np.ascontiguousarray(self.costs.table.T)
+        few = count <= self.params.few_sets
+        steps = 1 if few else min(600, 1 + 10**8 // n**2)
+        lower_bound, duals = location_bound(self.data, by_hub, p, steps)
+        self._raise_bound(lower_bound)
+        if lower_bound < math.inf:
+            enumerator = hub_sets.new_enumerator(by_hub, duals, p, self.bound, min(count, self.params.batch))
+            if not few and self.params.local_search:
+                self._find_incumbent(enumerator.candidates, perturbations=min(100, count // (10_000 * n * p)))
+            self._search_intervals(enumerator, math.inf if few else 0.004 * self.bound or math.inf)
+        return self._result()
+
+    def _find_incumbent(self, candidates: Ints, perturbations: int) -> None:
+        """Find good designs: for each good hub set a quick allocation, then a short search for a better."""
+        rule, hub_of = allocation_rule(self.instance, reallocate=True), np.empty(self.n, dtype=np.int64)
+        for hubs in iterated_local_search(self.data, self.costs, candidates, self.p, perturbations, self.run):
+            if (cost := allocate(self.data, rule, hubs, hub_of)) < self.incumbent.upper_bound:
+                self.stack.upper_bound[0], self.stack.best_hub_of[:] = cost, hub_of
+                self._update_incumbent()
+            self._search_set(hubs, self.bound, 10 * self.first_try)
+
+    def _search_intervals(self, enumerator: hub_sets.HubSetEnumerator, width: float) -> None:
+        """Search consecutive intervals of bounds, each sized to hold two to four times as many sets."""
+        low, before = self.bound, 0
+        while low < self.cutoff and not self.run.expired:
+            # Only near-empty intervals make a width this large. The last interval has no end.
+            high, tried = (low + width if width < low / 4 else math.inf), self.tried
+            self._search_interval(enumerator, low, high)
+            self._finish_deferred(high)
+            found = self.tried - tried
+            width *= 1.5 if found <= 2 * before + 100 else 0.7 if found > 4 * before + 1000 else 1.0
+            low, before = high, found
+
+    def _search_interval(self, enumerator: hub_sets.HubSetEnumerator, low: float, high: float) -> None:
+        """Try every set with a bound from `low` up to `high`, unless time runs out."""
+        self.intervals += 1
+        hub_sets.restart(enumerator)
+        state = enumerator.state
+        while state[hub_sets.DEPTH] >= 0 and low < self.cutoff and not self.run.expired:
+            hub_sets.enumerate_sets(
+                self.data, self.costs, enumerator, low, min(high, self.cutoff), self.params.work_per_call
+            )
+            found, last = state[hub_sets.FOUND], state[hub_sets.DEPTH] < 0
+            if last or found == len(enumerator.bounds) or self.incumbent.solution is None:
+                order = np.argsort(enumerator.bounds[:found], kind="stable")
+                self._try_sets(enumerator.sets[order], enumerator.bounds[order], high if last else None)
+                state[hub_sets.FOUND] = 0
+
+    def _try_sets(self, sets: Ints, bounds: Floats, high: float | None) -> None:
+        """Give each set a first try. With `high`, no other set with a bound below it is left to list."""
+        done = 0
+        while done < len(bounds) and not self.run.expired:
+            count, left = self._search_sets(sets[done:], bounds[done:], resume=False)
+            done, self.tried = done + count, self.tried + count
+            if left < math.inf:
+                hubs = sets[done - 1].tolist()
+                self.deferred.push(left, hubs, tie=hubs)
+            if high is not None and done < len(bounds):
+                self._raise_bound(bounds[done])
+        if high is not None and done == len(bounds):
+            self._raise_bound(high)
+
+    def _finish_deferred(self, high: float) -> None:
+        """Search the deferred sets below `high` to the end. All others below it have been searched."""
+        while self.deferred.lower_bound < high and not self.run.expired:
+            bound, hubs = self.deferred.peek()
+            if self._search_set(np.array(hubs), bound, math.inf):
+                self.deferred.pop()
+                self._raise_bound(high)
+
+    def _search_set(self, hubs: Ints, bound: float, work: float) -> bool:
+        """Search one set for up to `work`, and say whether that finished it."""
+        spent = 0
+        while spent < work and not self.run.expired:
+            _, left = self._search_sets(hubs[None], np.array([bound]), resume=spent > 0)
+            if left == math.inf:
+                return True
+            spent += self.first_try
+        return False
+
+    def _search_sets(self, sets: Ints, bounds: Floats, resume: bool) -> tuple[int, float]:
+        outcome = search_sets(
+            self.data, self.costs, self.messages, self.stack, sets, bounds, self.first_try, resume
+        )
+        self._update_incumbent()
+        return outcome
+
+    def _update_incumbent(self) -> None:
+        self.incumbent.offer(self.stack.best_hub_of.copy(), float(self.stack.upper_bound[0]))
+
+    def _raise_bound(self, unseen: float) -> None:
+        """A better design has a deferred hub set, or one not yet tried, which costs at least `unseen`."""
+        self.bound = max(self.bound, min(unseen, self.deferred.lower_bound))
+        if 1.001 * (self.run.progress.bound or 0.0) < self.bound < self.cutoff:  # keeps the trace short
+            self.run.report_bound(self.bound)
+
+    def _result(self) -> Result:
+        nodes, details = int(self.stack.counts[NODES]), {"hub_sets": self.tried}
+        incumbent = self.incumbent
+        if incumbent.solution is None and self.bound == math.inf:
+            return Result(
+                infeasible=True, message=infeasible_message(self.instance), nodes=nodes, details=details
+            )
+        bound = incumbent.upper_bound if self.bound >= self.cutoff else self.bound
+        return Result(incumbent.design, incumbent.objective, bound, nodes=nodes, details=details)
