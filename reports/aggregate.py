@@ -1,6 +1,7 @@
 """Reduce a study's runs to the statistics tables, and keep those in the store."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import pyarrow as pa
 
@@ -16,13 +17,18 @@ class Aggregate:
     contradictions: list[str]
     partial: bool
 
+    @classmethod
+    def of(cls, analysis: Analysis) -> Self:
+        return cls(analysis.tables["summary"], analysis.contradictions, analysis.partial)
+
 
 def aggregate(store: Store, study: str) -> Aggregate:
+    """The statistics alone, without a report."""
     with analyse(store, study) as analysis:
-        return save_tables(analysis)
+        save_tables(analysis)
+        return Aggregate.of(analysis)
 
 
-def save_tables(analysis: Analysis) -> Aggregate:
+def save_tables(analysis: Analysis) -> None:
     for name, table in analysis.tables.items():
         analysis.store.write_table(name, analysis.study, table)
-    return Aggregate(analysis.tables["summary"], analysis.contradictions, analysis.partial)

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import pyarrow as pa
 
 from hubsweep.reports.formats import instance_name, number
-from hubsweep.reports.papers.results import PaperResults, match_papers
+from hubsweep.reports.papers import all_papers
+from hubsweep.reports.replication.matching import PaperResults, match_papers
+from hubsweep.reports.replication.table import replication_table
 from hubsweep.reports.tables.comparisons import Record, comparisons_table, read_records
 from hubsweep.reports.tables.fronts import fronts_table
-from hubsweep.reports.tables.replication import replication_table
 from hubsweep.reports.tables.workspace import Row, Workspace, prepare, sql
 from hubsweep.solvers.core.errors import InputError, suggest
 from hubsweep.storage.store import Store
@@ -52,7 +53,7 @@ def analyse(store: Store, study: str) -> Iterator[Analysis]:
         work = prepare(connection, study)
         tables = {"fronts": fronts_table(work)}
         tables |= {name: work.table(sql(name)) for name in ("summary", "instances", "relaxations", "history")}
-        records, papers = read_records(work), match_papers(work, store)
+        records, papers = read_records(work), match_papers(all_papers(), work, store)
         tables |= {"comparisons": comparisons_table(records), "replication": replication_table(papers)}
         [(planned, ended, open_fronts, conflicts)] = connection.execute(_PROGRESS).fetchall()
         contradictions = [_explain(row) for row in work.rows(sql("contradictions"), MAX_CONTRADICTIONS)]

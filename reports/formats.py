@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from hubsweep.reports.tables.configurations import describe, plain
+from hubsweep.solvers.core.parameters import AXES
 
 MISSING = "–"
-_LEADING = ("network", "n", "variant", "p", "alpha", "beta", "allocation", "periods", "epsilon")
+_LEADING = tuple(AXES)
 
 
 def number(value: float | None) -> str:

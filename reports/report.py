@@ -10,7 +10,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from hubsweep.reports.analysis import Analysis, analyse
+from hubsweep.reports.analysis import Analysis
 from hubsweep.reports.document import Picture, Section
 from hubsweep.reports.exports import MAX_CSV_ROWS, as_csv, as_latex
 from hubsweep.reports.figures.canvas import render, styled
@@ -19,13 +19,6 @@ from hubsweep.reports.sections.findings import findings_section
 from hubsweep.reports.sections.overview import origin, overview_sections
 from hubsweep.reports.sections.papers import paper_sections
 from hubsweep.reports.sections.problem import problem_sections
-from hubsweep.storage.store import Store
-
-
-def write_report(store: Store, study: str, out: Path) -> Path:
-    """Report on the study's runs as they are now, into the folder `out`. Gives the HTML file."""
-    with analyse(store, study) as analysis:
-        return render_report(analysis, out)
 
 
 def render_report(analysis: Analysis, out: Path, afresh: bool = False) -> Path:

@@ -2,11 +2,14 @@
 
 import pyarrow as pa
 
+from hubsweep.solvers.core.parameters import AXES
+
 FORMAT_VERSION = 1
 FORMAT_KEY = b"hubsweep.format"
 
 _VERSIONED = {FORMAT_KEY: str(FORMAT_VERSION).encode()}
 _TIME = pa.timestamp("us", tz="UTC")
+_AXIS_TYPES = {str: pa.string(), int: pa.int32(), float: pa.float64()}
 _TRACE_POINT = pa.struct(
     [
         ("seconds", pa.float64()),
@@ -31,15 +34,7 @@ RUNS = pa.schema(
         ("label", pa.string()),  # names a round of fresh measurements
         ("front_id", pa.string()),  # on a step of a front: the `run_id` of its step without a budget
         # Axes
-        ("network", pa.string()),
-        ("n", pa.int32()),
-        ("variant", pa.string()),
-        ("p", pa.int32()),  # null unless p is one number
-        ("alpha", pa.float64()),
-        ("beta", pa.float64()),
-        ("allocation", pa.string()),
-        ("periods", pa.int32()),
-        ("epsilon", pa.float64()),
+        *((name, _AXIS_TYPES[kind]) for name, kind in AXES.items()),
         ("params", pa.string()),  # JSON: the network's keys and the problem's parameters
         # Answer
         ("status", pa.string()),

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from importlib import resources
 from pathlib import Path
 
 from hubsweep.solvers.core.errors import InputError
@@ -14,17 +15,7 @@ from hubsweep.storage.networks.load import load_with_notes
 from hubsweep.storage.networks.write import csv_bytes, network_tables, workbook_bytes
 
 SAMPLE_NODES = 8
-STARTER = """\
-# Run this with `hubsweep run study.toml`. `hubsweep list` shows the problems, methods and keys.
-name = "starter"
-time_limit = 60  # seconds for one run
-
-[[grid]]
-problem = "capacitated-multiple"
-network = "{network}"  # relative to this file; put your own nodes and flows there
-alpha = [0.25, 0.5, 0.75, 1.0]  # a list is an axis: what a unit pays between hubs, per km
-methods = ["exact"]
-"""
+STARTER = resources.files(__package__).joinpath("starter.toml")
 
 
 @dataclass(frozen=True)
@@ -79,7 +70,7 @@ def init(folder: str | Path = ".", workbook: bool = False) -> list[Path]:
     folder = Path(folder)
     tables = network_tables(load_network(NetworkSpec(n=SAMPLE_NODES)))
     network = "network.xlsx" if workbook else "network"
-    files = {folder / "study.toml": STARTER.format(network=network).encode()}
+    files = {folder / "study.toml": STARTER.read_text(encoding="utf-8").format(network=network).encode()}
     if workbook:
         files[folder / network] = workbook_bytes(tables)
     else:

@@ -1,17 +1,11 @@
 """Statistics and the report of a stored study."""
 
-import logging
 import os
 from pathlib import Path
 
 from hubsweep.grids.spec.study import read_study
-from hubsweep.reports.aggregate import save_tables
-from hubsweep.reports.analysis import analyse
-from hubsweep.reports.folder import default_folder
-from hubsweep.reports.report import render_report
-from hubsweep.storage.store import Store, StoreError
-
-log = logging.getLogger(__name__)
+from hubsweep.reports.summarise import write_tables_and_report
+from hubsweep.storage.store import Store
 
 
 def report(
@@ -24,10 +18,6 @@ def report(
     opened = Store(store)
     if not isinstance(study, str) or (study.endswith(".toml") and study not in opened.studies()):
         study = read_study(study).name
-    with analyse(opened, study) as analysis:
-        try:
-            save_tables(analysis)
-        except StoreError as error:  # a store that may only be read can still be reported on
-            log.warning("The statistics tables were not updated: %s", error)
-        folder = default_folder(opened, study) if out is None else Path(out).expanduser().absolute()
-        return render_report(analysis, folder, afresh=True)
+    folder = None if out is None else Path(out).expanduser().absolute()
+    _, page = write_tables_and_report(opened, study, folder, on_request=True)
+    return page

@@ -1,25 +1,31 @@
-"""The figures that the five papers print, one CSV file a problem. `sources.txt` explains the columns."""
+"""The figures that papers print. Reports and tests read them; no method does.
+
+A paper's figures are `NAME.csv`, and `sources/NAME.toml` gives their `citation` and `problem`, with notes on
+the columns. Several papers may have figures for one problem.
+
+Gaps are percentages, by each paper's own formula. Times are seconds on the authors' machines. The column
+`recomputed` is not from a paper: it is the optimum on the public CAB and AP data, from an independent solve.
+"""
 
 import csv
 from importlib.resources import files
 
+from hubsweep.grids.published.sources import SOURCES
 from hubsweep.solvers.core.errors import InputError, suggest
 
 __all__ = ["PAPERS", "PublishedRow", "read_published"]
 
 PublishedRow = dict[str, int | float | bool | str | None]
 
-PAPERS = {
-    "capacitated-multiple": "Almeida, Senne and Yanasse (2013)",
-    "multimodal-cover": "Karimi, Bashiri and Nickel (2016)",
-    "incomplete-routing": "Setak, Karimi and Rastani (2013)",
-    "incomplete-cover": "Kalaycılar (2006)",
-    "multiperiod-cover": "Khosravian, Shahandeh and Moslehi (2019)",
-}
+PAPERS = {name: source.citation for name, source in SOURCES.items()}
+"""The citation of each file of figures, by the file's name."""
 
 
 def read_published(problem: str) -> list[PublishedRow]:
-    """The rows of a problem's file, with numbers as numbers and empty cells as None."""
+    """The rows of a file, with numbers as numbers and empty cells as None.
+
+    `problem` is a key of `PAPERS`: the file of the paper that defines a problem has that problem's name.
+    """
     if problem not in PAPERS:
         raise InputError(f'there are no published figures for "{problem}". {suggest(problem, PAPERS)}')
     lines = files(__name__).joinpath(f"{problem}.csv").read_text(encoding="utf-8").splitlines()

@@ -1,11 +1,11 @@
 """Almeida, Senne and Yanasse (2013), Table 1."""
 
 from hubsweep.grids.published import read_published
-from hubsweep.reports.papers import columns
-from hubsweep.reports.papers.columns import DIFFERS, MATCHES, NOT_COMPARABLE, UNKNOWN, Verdict, agree
-from hubsweep.reports.papers.layout import Case, Column, Layout, Outcome, Paper, runs_of
+from hubsweep.reports.replication import columns
+from hubsweep.reports.replication.columns import DIFFERS, MATCHES, NOT_COMPARABLE, UNKNOWN, Verdict, agree
+from hubsweep.reports.replication.layout import Case, Column, Layout, Outcome, Paper, runs_of
 
-PROBLEM = "capacitated-multiple"
+SOURCE = "capacitated-multiple"
 
 _STARTS = {"ls1": runs_of("hill-climb", iterations=100_000), "ls2": runs_of("hill-climb", iterations=1_000)}
 _OTHER_START = "Our first design is another than the paper's."
@@ -55,8 +55,8 @@ def _time_saved(case: Case, branching: Outcome) -> float | None:
 
 
 PAPER = Paper(
-    PROBLEM,
-    rows=lambda: list(read_published(PROBLEM)),
+    SOURCE,
+    rows=lambda: list(read_published(SOURCE)),
     keys=lambda row: {
         "network": "ap",
         **{key: row[key] for key in ("n", "variant")},

@@ -3,9 +3,9 @@
 from typing import Any
 
 from hubsweep.grids.published import read_published
-from hubsweep.reports.papers import columns
-from hubsweep.reports.papers.columns import BETTER, DIFFERS, MATCHES, NOT_COMPARABLE, UNKNOWN, Verdict
-from hubsweep.reports.papers.layout import (
+from hubsweep.reports.replication import columns
+from hubsweep.reports.replication.columns import BETTER, DIFFERS, MATCHES, NOT_COMPARABLE, UNKNOWN, Verdict
+from hubsweep.reports.replication.layout import (
     Case,
     Column,
     Layout,
@@ -17,7 +17,7 @@ from hubsweep.reports.papers.layout import (
     runs_of,
 )
 
-PROBLEM = "incomplete-cover"
+SOURCE = "incomplete-cover"
 
 _INSTANCE = ("n", "allocation", "alpha", "beta")
 _LEAD = {"α": "alpha", "β": "beta"}
@@ -38,7 +38,7 @@ _KNOWN = {
 def _rows() -> list[Printed]:
     """One row an instance, with columns such as `heur1_hubs`. With unit costs, hubs and links add up."""
     rows: dict[tuple[object, ...], dict[str, Any]] = {}
-    for line in read_published(PROBLEM):
+    for line in read_published(SOURCE):
         row = rows.setdefault(tuple(line[key] for key in _INSTANCE), {key: line[key] for key in _INSTANCE})
         row |= {f"{line['method']}_{figure}": line[figure] for figure in ("hubs", "hub_links", "seconds")}
         if line["method"] == "cplex":
@@ -111,7 +111,7 @@ _HEURISTICS = (
 )
 
 PAPER = Paper(
-    PROBLEM,
+    SOURCE,
     rows=_rows,
     keys=lambda row: {"network": "cab", "rounding": "floor", **{key: row[key] for key in _INSTANCE}},
     name=lambda row: f"CAB{row['n']} {row['allocation']}",

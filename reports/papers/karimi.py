@@ -1,12 +1,12 @@
 """Karimi, Bashiri and Nickel (2016), Tables 2 and 3."""
 
 from hubsweep.grids.published import read_published
-from hubsweep.reports.papers import columns
-from hubsweep.reports.papers.columns import Verdict
-from hubsweep.reports.papers.layout import Case, Column, Layout, Outcome, Paper, best, runs_of
+from hubsweep.reports.replication import columns
+from hubsweep.reports.replication.columns import Verdict
+from hubsweep.reports.replication.layout import Case, Column, Layout, Outcome, Paper, best, runs_of
 from hubsweep.solvers.core.errors import InputError
 
-PROBLEM = "multimodal-cover"
+SOURCE = "multimodal-cover"
 
 _CUTS = {
     "none": "LR",
@@ -60,8 +60,8 @@ _LEAD = {"Name": "name", "β": "beta", "p": "p"}
 _OPTIMUM = columns.optimum("Optimal", 3, _other_data)
 
 PAPER = Paper(
-    PROBLEM,
-    rows=lambda: list(read_published(PROBLEM)),
+    SOURCE,
+    rows=lambda: list(read_published(SOURCE)),
     keys=lambda row: {
         "network": "ap",
         **{key: row[key] for key in ("n", "variant", "beta", "p")},

@@ -1,10 +1,10 @@
 """Khosravian, Shahandeh and Moslehi (2019), Tables 2 to 4."""
 
 from hubsweep.grids.published import read_published
-from hubsweep.reports.papers import columns
-from hubsweep.reports.papers.layout import Column, Layout, Paper, Source, runs_of
+from hubsweep.reports.replication import columns
+from hubsweep.reports.replication.layout import Column, FrontsLayout, Layout, Paper, Source, runs_of
 
-PROBLEM = "multiperiod-cover"
+SOURCE = "multiperiod-cover"
 
 _DRAWS = "The paper's random flows and costs are unpublished."
 _NOTE = f"{_DRAWS} Its flows are those of other draws, so compare only sizes and times."
@@ -12,8 +12,9 @@ _LEAD = {"Nodes": "n", "Hubs": "p", "α": "alpha", "Radius": "beta"}
 
 
 def _method(group: str, prefix: str, source: Source) -> tuple[Column, Column]:
+    judge = columns.incomparable(_DRAWS)
     return (
-        Column(group, "Flow", source, columns.objective, 0, f"{prefix}_flow", columns.incomparable(_DRAWS)),
+        Column(group, "Flow", source, columns.objective, 0, f"{prefix}_flow", judge, f"{prefix}_proved"),
         columns.seconds(group, "Time (s)", f"{prefix}_seconds", source),
     )
 
@@ -24,8 +25,8 @@ _BENDERS = _method("Improved Benders", "benders", runs_of("benders", cuts="46-47
 _EXACT = _method("exact", "exact", runs_of("exact"))
 
 PAPER = Paper(
-    PROBLEM,
-    rows=lambda: list(read_published(PROBLEM)),
+    SOURCE,
+    rows=lambda: list(read_published(SOURCE)),
     keys=lambda row: {
         "network": "cab",
         "periods": 3,
@@ -33,7 +34,14 @@ PAPER = Paper(
     },
     name=lambda row: f"N{row['n']}P{row['p']}T3",
     free=("scenario", "rounding"),
-    fronts=lambda row: row["n"] <= 15 and (row["p"], row["alpha"], row["epsilon"]) == (4, 0.6, None),
+    fronts=FrontsLayout(
+        "table-4",
+        "Table 4: Pareto optimal solutions",
+        "The paper's points are those of other random draws.",
+        ("Flow", "Cost"),
+        rows=lambda row: row["n"] <= 15 and (row["p"], row["alpha"], row["epsilon"]) == (4, 0.6, None),
+        group=lambda case: f"{case.name} α {case.printed['alpha']}",
+    ),
     layouts=(
         Layout(
             "table-2",

@@ -3,11 +3,11 @@
 from typing import Any
 
 from hubsweep.grids.published import read_published
-from hubsweep.reports.papers import columns
-from hubsweep.reports.papers.columns import DIFFERS, MATCHES, NOT_COMPARABLE, UNKNOWN, UNPROVED, Verdict
-from hubsweep.reports.papers.layout import Case, Column, Layout, Outcome, Paper, Printed, best, runs_of
+from hubsweep.reports.replication import columns
+from hubsweep.reports.replication.columns import DIFFERS, MATCHES, NOT_COMPARABLE, UNKNOWN, UNPROVED, Verdict
+from hubsweep.reports.replication.layout import Case, Column, Layout, Outcome, Paper, Printed, best, runs_of
 
-PROBLEM = "incomplete-routing"
+SOURCE = "incomplete-routing"
 
 _APPROACHES = dict(enumerate(("none", "preprocess", "28-29", "30-31", "32", "33", "34-35", "all"), 1))
 _LEGEND = "The approaches are the cuts " + ", ".join(f"({i}) {cuts}" for i, cuts in _APPROACHES.items()) + "."
@@ -52,8 +52,8 @@ def _count(heading: str, figure: str) -> Column:
 
 
 PAPER = Paper(
-    PROBLEM,
-    rows=lambda: list(read_published(PROBLEM)),
+    SOURCE,
+    rows=lambda: list(read_published(SOURCE)),
     keys=_keys,
     name=lambda row: f"{row['network'].upper()}.{row['n']}.{round(10 * row['alpha'])}",
     layouts=(

@@ -3,11 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from hubsweep.grids.published import PAPERS
 from hubsweep.reports.analysis import Analysis
 from hubsweep.reports.document import MAX_ROWS, Field, Finding, Section, Table, alarming, tabulate
 from hubsweep.reports.formats import brief, counted, instance_name, number, p_value, percent, share, shorten
-from hubsweep.reports.papers.columns import BETTER, DIFFERS, MATCHES, NOT_COMPARABLE
+from hubsweep.reports.replication.columns import BETTER, DIFFERS, MATCHES, NOT_COMPARABLE
 from hubsweep.reports.sections.scope import Scope
 from hubsweep.reports.tables.comparisons import CPU_WARNING
 from hubsweep.reports.tables.statistics import LEVEL
@@ -48,7 +47,9 @@ def findings_section(analysis: Analysis) -> Section:
         scope = Scope(analysis, problem)
         sentences = [*_proofs(scope), *_speed(scope), *_heuristics(scope)]
         findings.append(Finding(" ".join(sentences), subject=problem))
-        findings += _replication(scope)
+        for results in analysis.papers:
+            if results.paper.problem == problem:
+                findings += _replication(scope, results.paper.citation)
     return Section("findings", "Findings", _failures(analysis), findings)
 
 
@@ -97,7 +98,7 @@ def _speed(scope: Scope) -> Iterator[str]:
     """Compare the two methods that prove most, each in its best configuration."""
     provers: dict[str, str] = {}
     for record in sorted(scope.records, key=lambda record: (record.entry.front, -record.solved.mean())):
-        if "mean of " in record.entry.options:
+        if record.entry.equal_time:
             continue  # an equal-time run takes the time that it was given, which says nothing of its speed
         if record.entry.kind == "exact" and (provers or record.solved.any()):
             provers.setdefault(record.entry.method, record.entry.configuration)
@@ -139,8 +140,8 @@ def _heuristics(scope: Scope) -> Iterator[str]:
         yield f"The best known design is found by {'; by '.join(parts)}."
 
 
-def _replication(scope: Scope) -> Iterator[Finding]:
-    rows = scope.table("replication").to_pylist()
+def _replication(scope: Scope, citation: str) -> Iterator[Finding]:
+    rows = [row for row in scope.table("replication").to_pylist() if row["paper"] == citation]
     sentences = []
     for what, wanted in (("optima", "optimum"), ("LP gaps", "lp_gap")):
         verdicts = Counter(row["verdict"] for row in rows if row["figure"].startswith(wanted))
@@ -151,7 +152,7 @@ def _replication(scope: Scope) -> Iterator[Finding]:
         first = min(rows, key=lambda row: (row["ours"] is None, row["figure"].endswith("seconds")))
         sentences.append(f"No figure is comparable. {first['reason']}")
     if sentences:
-        yield Finding(" ".join(sentences), subject=PAPERS[scope.problem])
+        yield Finding(" ".join(sentences), subject=citation)
 
 
 def _failures(analysis: Analysis) -> list[Table]:

@@ -15,6 +15,7 @@ from hubsweep.reports.formats import instance_name, ordered_keys
 from hubsweep.reports.tables.comparisons import Record, standing
 from hubsweep.reports.tables.configurations import FRONT, varied_keys
 from hubsweep.reports.tables.workspace import Row
+from hubsweep.solvers.core.front import BUDGET
 
 _SAMPLE = (
     "SELECT params FROM instance_keys WHERE problem = ? AND NOT front_step ORDER BY instance_id LIMIT 3000"
@@ -23,11 +24,14 @@ _SAMPLE = (
 
 @dataclass(frozen=True)
 class Scope:
+    """Files are named after the `problem`, or in a paper's section after its `source`."""
+
     analysis: Analysis
     problem: str
+    source: str | None = None
 
     def slug(self, part: str) -> str:
-        return f"{file_name(self.problem)}-{part}"
+        return f"{file_name(self.source or self.problem)}-{part}"
 
     def rows(self, query: str, *parameters: object) -> list[Row]:
         """The query's first parameter is the problem."""
@@ -61,4 +65,4 @@ class Scope:
         return ordered_keys(varied_keys([json.loads(row["params"]) for row in self.rows(_SAMPLE)]))
 
     def name(self, params: str | Mapping[str, Any]) -> str:
-        return instance_name(params, {"n", "epsilon", *self.varied})
+        return instance_name(params, {"n", BUDGET, *self.varied})

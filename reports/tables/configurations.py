@@ -33,7 +33,8 @@ class Configuration:
     """`config` is its number in the workspace, `configuration` its name in reports.
 
     Runs that walk a `front` do other work than runs for one budget, so they are a configuration of their own.
-    `newest` orders the versions of a method by their last run.
+    `newest` orders the versions of a method by their last run. In an `equal_time` configuration the time
+    limit is not a number of seconds, but the time that another method took.
     """
 
     config: int
@@ -45,6 +46,7 @@ class Configuration:
     configuration: str
     kind: str
     newest: int
+    equal_time: bool
 
 
 def name_configurations(found: Iterable[Mapping[str, Any]]) -> list[Configuration]:
@@ -61,7 +63,8 @@ def name_configurations(found: Iterable[Mapping[str, Any]]) -> list[Configuratio
             words.append(f"@{row['method_version'][:7]}" if versions > 1 else "")
             fields = {key: row[key] for key in _SCHEMA.names[:6]}
             name = " ".join(filter(None, words)) + (FRONT if row["front"] else "")
-            named.append(Configuration(**fields, configuration=name, kind=kind, newest=row["newest"] or 0))
+            fields |= {"newest": row["newest"] or 0, "equal_time": isinstance(chosen.get("time_limit"), str)}
+            named.append(Configuration(**fields, configuration=name, kind=kind))
     return named
 
 

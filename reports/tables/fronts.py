@@ -7,9 +7,10 @@ from typing import Any
 import pyarrow as pa
 
 from hubsweep.reports.tables.workspace import Workspace, sql
+from hubsweep.solvers.core.front import BUDGET
 
-_STEPS = """
-SELECT front_id, list({'epsilon': epsilon, 'status': status, 'next_epsilon': next_epsilon}) AS steps
+_STEPS = f"""
+SELECT front_id, list(struct_pack({BUDGET}, status, next_epsilon)) AS steps
 FROM answers JOIN instance_keys USING (instance)
 WHERE front_id IS NOT NULL
 GROUP BY front_id
@@ -46,4 +47,4 @@ def is_complete(steps: Iterable[Mapping[str, Any]]) -> bool:
 
 
 def _budget(step: Mapping[str, Any]) -> float:
-    return math.inf if step["epsilon"] is None else float(step["epsilon"])
+    return math.inf if step[BUDGET] is None else float(step[BUDGET])

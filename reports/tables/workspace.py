@@ -1,6 +1,7 @@
 """The temporary tables that every statistic of one study is computed from."""
 
 import json
+import re
 from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any
@@ -9,6 +10,8 @@ import duckdb
 import pyarrow as pa
 
 from hubsweep.reports.tables.configurations import Configuration, as_table, name_configurations
+from hubsweep.solvers.core.front import BUDGET
+from hubsweep.solvers.core.parameters import AXES
 from hubsweep.solvers.core.verdict import CLAIM_TOLERANCE, FAILED, OPTIMALITY_GAP
 from hubsweep.storage.networks import NetworkSpec
 
@@ -36,7 +39,11 @@ _CONSTANTS = {
     "CLAIM_TOLERANCE": repr(CLAIM_TOLERANCE),
     "ROUNDING_NOISE": repr(ROUNDING_NOISE),
     "FAILED": repr(FAILED),
-    "NOT_IN_FAMILY": json.dumps(dict.fromkeys([*NetworkSpec.model_fields, "epsilon"])),
+    "NOT_IN_FAMILY": json.dumps(dict.fromkeys([*NetworkSpec.model_fields, BUDGET])),
+    "BUDGET": BUDGET,
+    "AXES": ", ".join(AXES),
+    "AXES_WITHOUT_BUDGET": ", ".join(axis for axis in AXES if axis != BUDGET),
+    "ANY_VALUE_OF_AXES": ", ".join(f"any_value({axis}) AS {axis}" for axis in AXES),
 }
 
 
@@ -61,9 +68,7 @@ class Workspace:
 def sql(name: str) -> str:
     """The text of `sql/NAME.sql`, with our own constants filled in. Users' text goes in as parameters."""
     text = files(__package__).joinpath("sql", f"{name}.sql").read_text(encoding="utf-8")
-    for constant, value in _CONSTANTS.items():
-        text = text.replace(f"@{constant}", value)
-    return text
+    return re.sub(r"@([A-Z_]+)", lambda found: _CONSTANTS[found[1]], text)
 
 
 def prepare(connection: duckdb.DuckDBPyConnection, study: str) -> Workspace:

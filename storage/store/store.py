@@ -13,10 +13,10 @@ import pyarrow as pa
 
 from hubsweep.solvers.core.network import Network
 from hubsweep.storage.schema import FORMAT_VERSION, RUNS, STUDY_RUNS
-from hubsweep.storage.store import network_file, parquet, plans, runs
 from hubsweep.storage.store.errors import DamagedFile, NoStore, StoreError, explained, require_known_format
 from hubsweep.storage.store.files.location import open_files
-from hubsweep.storage.store.folder import FULL_BYTES, Folder, is_table_file
+from hubsweep.storage.store.tables import network_file, parquet, plans, runs
+from hubsweep.storage.store.tables.folder import FULL_BYTES, Folder, is_table_file
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -130,7 +130,7 @@ class Store:
 
         `skip` names damaged files to leave out; any other is an error.
         """
-        from hubsweep.storage.store.views import connect
+        from hubsweep.storage.store.tables.views import connect
 
         with explained("read", self.uri):
             tables = self._statistics()

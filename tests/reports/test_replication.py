@@ -1,13 +1,21 @@
 """Published figures beside ours: which runs count, each paper's formula, and the verdicts."""
 
+from dataclasses import replace
+
 import pytest
 
 from hubsweep.grids.planning.plan import Plan
 from hubsweep.grids.published import PAPERS, read_published
+from hubsweep.grids.published.sources import SOURCES, Source
 from hubsweep.grids.spec.study import read_study
+from hubsweep.reports.analysis import analyse
+from hubsweep.reports.papers import all_papers
+from hubsweep.reports.sections.findings import findings_section
+from hubsweep.reports.sections.papers import paper_sections
 from hubsweep.solvers.core.errors import InputError
+from hubsweep.solvers.registry import get_problem
 from hubsweep.tasks.execute import failed_rows
-from tests.reports.rows import analysed, run
+from tests.reports.rows import STUDY, analysed, front, run, store_of
 
 BETTER = "ours is better and checked"
 ALMEIDA = {"network": "ap", "n": 10, "variant": "LL", "collect": 3.0, "alpha": 0.75, "distribute": 2.0}
@@ -33,11 +41,57 @@ def verdicts(folder, rows):
 
 
 def test_the_reader_gives_numbers():
-    assert [len(read_published(problem)) for problem in PAPERS] == [20, 32, 21, 500, 48]
+    sizes = {"capacitated-multiple": 20, "multimodal-cover": 32, "incomplete-routing": 21}
+    sizes |= {"incomplete-cover": 500, "multiperiod-cover": 48}
+    assert {name: len(read_published(name)) for name in sizes} == sizes
     row = read_published("multiperiod-cover")[0]
     assert (row["n"], row["alpha"], row["milp_proved"], row["benders_flow"]) == (10, 0.2, True, None)
     with pytest.raises(InputError, match="incomplete-cover"):
         read_published("incomplete-cove")
+
+
+def test_every_source_has_figures_a_problem_and_its_own_citation():
+    assert all(read_published(name) and get_problem(source.problem) for name, source in SOURCES.items())
+    assert len(set(PAPERS.values())) == len(PAPERS)
+    assert len({paper.source for paper in all_papers()}) == len(all_papers())
+
+
+def test_two_papers_on_one_instance_are_judged_apart(tmp_path, monkeypatch):
+    first = next(paper for paper in all_papers() if paper.source == "capacitated-multiple")
+    second = replace(first, source="second", rows=lambda: [{**first.rows()[0], "optimum": 230_000.0}])
+    monkeypatch.setitem(SOURCES, "second", Source("Second (2020)", first.problem))
+    monkeypatch.setattr("hubsweep.reports.analysis.all_papers", lambda: (first, second))
+    store = store_of(tmp_path, [on(first.problem, ALMEIDA)("exact", 221032.73, "optimal")])
+    with analyse(store, STUDY) as analysis:
+        rows = analysis.tables["replication"].to_pylist()
+        findings = {finding.subject: finding.text for finding in findings_section(analysis).findings}
+        tables = {table.slug: table for section in paper_sections(analysis) for table in section.blocks}
+    assert [(row["paper"], row["verdict"]) for row in rows] == [
+        (first.citation, "matches"),
+        (second.citation, BETTER),
+    ]
+    assert findings[first.citation] == "Of 1 published optima, ours match 1."
+    assert findings[second.citation] == "Of 1 published optima, ours are better and checked in 1."
+    assert [len(tables[f"{paper.source}-replication"].rows) for paper in (first, second)] == [1, 1]
+
+
+def test_a_papers_fronts_have_its_layout(tmp_path):
+    keys = {"network": "cab", "n": 10, "p": 4, "alpha": 0.6, "periods": 3}
+    printed = read_published("multiperiod-cover")
+    keys["beta"] = next(row["beta"] for row in printed if (row["n"], row["p"], row["alpha"]) == (10, 4, 0.6))
+    rows = front("exact", [(None, 90, 30), (29, 40, 10)], problem="multiperiod-cover", keys=keys)
+    with analyse(store_of(tmp_path, rows), STUDY) as analysis:
+        tables = {table.slug: table for section in paper_sections(analysis) for table in section.blocks}
+    table = tables["multiperiod-cover-table-4"]
+    assert [heading.group for heading in table.headings[1:]] == ["N10P4T3 α 0.6"] * 2
+    assert [[cell.text for cell in row] for row in table.rows] == [["1", "90", "30"], ["2", "40", "10"]]
+
+
+def test_only_a_limit_taken_from_another_method_is_equal_time(tmp_path):
+    options = {"a": {"time_limit": "mean of b"}, "b": {"time_limit": 5}, "c": {"rule": "mean of costs"}}
+    store = store_of(tmp_path, [run(method, 0, 1, options=own) for method, own in options.items()])
+    with analyse(store, STUDY) as analysis:
+        assert [entry.method for entry in analysis.work.configurations if entry.equal_time] == ["a"]
 
 
 def test_only_the_papers_instances_count(tmp_path):

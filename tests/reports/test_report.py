@@ -14,7 +14,7 @@ from hubsweep.api.report import report
 from hubsweep.reports.document import MAX_ROWS
 from hubsweep.reports.exports import escape
 from hubsweep.reports.folder import file_name
-from hubsweep.reports.report import write_report
+from hubsweep.reports.summarise import write_tables_and_report
 from hubsweep.solvers.core.errors import InputError
 from hubsweep.storage.store import Store
 from tests.reports.browser import inspect
@@ -35,6 +35,10 @@ class Page(HTMLParser):
 
     def handle_data(self, data):
         self.texts.append(data)
+
+
+def write_report(store, study, out):
+    return write_tables_and_report(store, study, out)[1]
 
 
 @pytest.fixture(scope="module")

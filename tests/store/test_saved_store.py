@@ -12,7 +12,6 @@ import pytest
 from hubsweep.api.results import query, status
 from hubsweep.api.upkeep import compact, verify
 from hubsweep.cli import results as commands
-from hubsweep.solvers.registry import BUILT_IN
 from hubsweep.storage.schema import RUNS, STUDY_RUNS
 from hubsweep.storage.store import Store
 from tests.storage.store.rows import contents, read_directly, stored
@@ -20,6 +19,9 @@ from tests.storage.store.rows import contents, read_directly, stored
 SAVED = Path(__file__).with_name("format-1")
 PAGE = (Path(__file__).parents[2] / "docs" / "results.md").read_text()
 SAVED_RUNS, SAVED_DESIGNS = 10, 6
+SAVED_PROBLEMS = {
+    "capacitated-multiple", "multimodal-cover", "incomplete-routing", "incomplete-cover", "multiperiod-cover",
+}  # fmt: skip
 
 
 def block(language):
@@ -45,7 +47,7 @@ def tamper(folder, **changes):
 def test_a_store_of_format_1_opens_whole(saved):
     before = contents(saved)
     assert len(stored(Store(saved))) == len(read_directly(saved)) == SAVED_RUNS
-    assert {row["problem"] for row in query("FROM summary", saved).to_pylist()} == set(BUILT_IN)
+    assert {row["problem"] for row in query("FROM summary", saved).to_pylist()} == SAVED_PROBLEMS
     (study,) = status(store=saved)
     assert (study.study, study.planned, study.failed, study.left) == ("demo", SAVED_RUNS, 1, 0)
     found = verify(saved)

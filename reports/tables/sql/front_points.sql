@@ -38,7 +38,7 @@ WITH slabs AS (
            sum(least(seconds, time_limit)) AS within_limits,
            max(time_limit) FILTER (isfinite(time_limit)) AS time_limit,
            -- The instance of the step without a budget, or of the dearest one while that is still running.
-           arg_max(instance, coalesce(epsilon, 'inf'::DOUBLE)) AS instance,
+           arg_max(instance, coalesce(@BUDGET, 'inf'::DOUBLE)) AS instance,
            bool_or(timed_out OR status NOT IN ('optimal', 'infeasible')) AS stopped
     FROM answers JOIN instance_keys USING (instance)
     WHERE front_id IS NOT NULL

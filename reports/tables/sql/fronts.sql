@@ -1,5 +1,5 @@
 -- A front without a single point still has a row.
-SELECT c.problem, instance_id, network, n, variant, p, alpha, beta, allocation, periods, params,
+SELECT c.problem, instance_id, @AXES_WITHOUT_BUDGET, params,
        method, options, method_version, configuration, f.repeat, f.label, f.front_id,
        CASE WHEN a.run_id IS NOT NULL
             THEN row_number() OVER (PARTITION BY f.front_id ORDER BY a.second DESC) END AS point,

@@ -1,4 +1,4 @@
-SELECT i.problem, instance_id, network, n, variant, p, alpha, beta, allocation, periods, epsilon, params,
+SELECT i.problem, instance_id, @AXES, params,
        front_step, maximise,
        CASE WHEN contradiction IS NOT NULL THEN 'contradiction'
             WHEN infeasible THEN 'infeasible'

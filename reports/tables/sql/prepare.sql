@@ -2,7 +2,7 @@
 
 CREATE TEMP MACRO signed(x, maximise) AS CASE WHEN maximise THEN 0 - x ELSE x END;
 
--- The test of solvers/verdict.py: relative, with a floor that only absorbs rounding around 0.
+-- The test of solvers/core/verdict.py: relative, with a floor that only absorbs rounding around 0.
 CREATE TEMP MACRO near(a, b, tolerance) AS
     abs(a - b) <= greatest(tolerance * greatest(abs(a), abs(b)), CASE WHEN a = 0 OR b = 0 THEN 1e-9 ELSE 0 END);
 
@@ -41,11 +41,9 @@ WITH budgeted AS (
     SELECT DISTINCT problem FROM own_runs WHERE second_objective IS NOT NULL OR front
 ), found AS (
     SELECT instance_id, any_value(problem) AS problem, any_value(network_id) AS network_id,
-           any_value(network) AS network, any_value(n) AS n, any_value(variant) AS variant, any_value(p) AS p,
-           any_value(alpha) AS alpha, any_value(beta) AS beta, any_value(allocation) AS allocation,
-           any_value(periods) AS periods, any_value(epsilon) AS epsilon,
+           @ANY_VALUE_OF_AXES,
            coalesce(any_value(params), '{}') AS params, bool_or(maximise) AS maximise,
-           bool_and(front) AND any_value(epsilon) IS NOT NULL AS front_step
+           bool_and(front) AND any_value(@BUDGET) IS NOT NULL AS front_step
     FROM own_runs
     GROUP BY instance_id
 )

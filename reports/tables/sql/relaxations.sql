@@ -6,7 +6,7 @@ WITH bounds AS (
     WHERE config IN (SELECT config FROM configs WHERE kind = 'relaxation') OR status = 'relaxed'
     GROUP BY instance, config
 )
-SELECT c.problem, instance_id, network, n, variant, p, alpha, beta, allocation, periods, epsilon, params,
+SELECT c.problem, instance_id, @AXES, params,
        method, options, method_version, configuration, coalesce(options ->> 'cuts', 'none') AS cuts, status,
        signed(relaxed, maximise) AS bound, valid_bound, signed(best, maximise) AS best_objective, proved,
        excess(best, relaxed, best) AS lp_gap,

@@ -15,9 +15,9 @@ WITH designs AS (
 ), budgets AS (
     -- The checker allows a design to pass its budget by a rounding error.
     SELECT instance, family,
-           greatest(coalesce(epsilon, 'inf'::DOUBLE), max(coalesce(second, 0)) FILTER (has_design)) AS budget
+           greatest(coalesce(@BUDGET, 'inf'::DOUBLE), max(coalesce(second, 0)) FILTER (has_design)) AS budget
     FROM answers JOIN instance_keys USING (instance)
-    GROUP BY instance, family, epsilon
+    GROUP BY instance, family, @BUDGET
 )
 SELECT b.instance, f.value AS best, a.second AS best_second, a.run_id AS best_run_id,
        a.config AS best_config, a.hubs AS best_hubs, a.hub_links AS best_hub_links

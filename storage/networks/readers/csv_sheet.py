@@ -7,9 +7,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from hubsweep.solvers.core.errors import InputError
-from hubsweep.storage.networks.tables.table import Row, Sheet
+from hubsweep.storage.networks.tables.table import DELIMITERS, Row, Sheet
 
-DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 PADDING_AFTER_QUOTE = re.compile(r'" +(?=[,;\t|\n]|\Z)')
 
 

@@ -6,8 +6,7 @@ from collections.abc import Collection
 
 from hubsweep.solvers.core.errors import InputError
 from hubsweep.storage.networks.notes import Notes, listed, quoted
-from hubsweep.storage.networks.readers.csv_sheet import DELIMITERS
-from hubsweep.storage.networks.tables.table import Row, Table
+from hubsweep.storage.networks.tables.table import DELIMITERS, Row, Table
 
 SYNONYMS = {
     "name": "node nodename city cityname site sitename depot depotname location place label hub",

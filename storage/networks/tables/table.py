@@ -22,6 +22,7 @@ Row = list[Any]
 HEADER_ROWS = 100  # how far down the header may be
 BLOCK_CELLS = 1_500  # so few that a block of rows is gone before the garbage collector looks at it
 SHARED_TEXTS = 20_000
+DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 REMARKS = ("#", "```")
 ODD_STARTS = frozenset(("", "#", "`"))  # of a row that may be blank or a remark
 DIGITS = re.compile(r"\s*\d[\d.]*\s*")

@@ -8,7 +8,7 @@ import pytest
 
 import hubsweep
 from hubsweep.cli import main
-from hubsweep.cli.design_text import print_design
+from hubsweep.cli.solve.design_text import print_design
 from hubsweep.solvers.core.errors import InputError
 from hubsweep.solvers.direct import solve_network
 from hubsweep.solvers.registry import BUILT_IN, get_problem

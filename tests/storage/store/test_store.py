@@ -12,7 +12,7 @@ from hubsweep.solvers.core.network import Network
 from hubsweep.storage.networks import NetworkSpec, load_network
 from hubsweep.storage.schema import FORMAT_KEY, RUNS, STUDY_RUNS
 from hubsweep.storage.store import Store, public_uri
-from hubsweep.storage.store import folder as folders
+from hubsweep.storage.store.tables import folder as folders
 from tests.storage.store.rows import contents, ids, read_directly, rows, stored
 
 ODD_NAMES = ["../up", 'it\'s "so"; DROP TABLE runs', "a_b & c", "Zürich/*", "A_B & C", "x" * 400]

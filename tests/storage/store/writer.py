@@ -8,8 +8,8 @@ import sys
 import traceback
 
 from hubsweep.storage.store import Store
-from hubsweep.storage.store import folder as folders
 from hubsweep.storage.store.files import local
+from hubsweep.storage.store.tables import folder as folders
 from tests.storage.store.rows import rows
 
 CHANGES = {

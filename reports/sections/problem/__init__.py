@@ -6,13 +6,14 @@ from hubsweep.reports.analysis import Analysis
 from hubsweep.reports.document import MAX_ROWS, Field, Picture, Section, Table, Tone, tabulate
 from hubsweep.reports.exports import MAX_CSV_ROWS
 from hubsweep.reports.formats import number, percent, shorten
-from hubsweep.reports.sections import designs, fronts, methods, progress, relaxations, rounds, sweeps
+from hubsweep.reports.sections.problem import designs, fronts, methods, progress, relaxations, rounds, sweeps
 from hubsweep.reports.sections.scope import Scope
+from hubsweep.solvers.core.parameters import AXES
 
-_INSTANCES = """
+# The axes that choose the data and the model sort first; repeating them among all the axes changes nothing.
+_INSTANCES = f"""
 FROM instance_table WHERE problem = ?
-ORDER BY contradiction IS NULL, front_step, network, n, variant, p, allocation, alpha, beta, periods, epsilon,
-         params
+ORDER BY contradiction IS NULL, front_step, network, n, variant, p, allocation, {", ".join(AXES)}, params
 LIMIT ?
 """
 _TONES: dict[str, Tone] = {"contradiction": "bad", "no_solution": "note"}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from hubsweep.reports.papers.layout import Case, Column, Outcome, Source, best
+from hubsweep.reports.replication.layout import Case, Column, Outcome, Source, best
 from hubsweep.solvers.core.verdict import OPTIMALITY_GAP
 
 MATCHES = "matches"

@@ -11,17 +11,17 @@ from hubsweep.reports.formats import ordered_keys
 from hubsweep.reports.sections.scope import Scope
 from hubsweep.reports.tables.configurations import describe, natural, plain, varied_keys
 from hubsweep.reports.tables.workspace import Row
+from hubsweep.solvers.core.parameters import AXES
 
 # Of a huge grid, the part around one instance: it holds a whole line along every axis.
-_AROUND = """
+_AROUND = f"""
 WITH own AS NOT MATERIALIZED (
-    SELECT params, [network, n::TEXT, variant, p::TEXT, alpha::TEXT, beta::TEXT, allocation, periods::TEXT,
-                    epsilon::TEXT] AS axes,
+    SELECT params, [{", ".join(f"{axis}::TEXT" for axis in AXES)}] AS axes,
            best_objective AS objective, len(hubs) AS hubs, proved
     FROM instance_table WHERE problem = ? AND NOT front_step
 ), centre AS (SELECT min(axes) AS centre FROM own)
 SELECT params, objective, hubs, proved FROM own, centre
-ORDER BY len([1 FOR i IN range(1, 10) IF axes[i] IS DISTINCT FROM centre[i]]), params
+ORDER BY len([1 FOR i IN range(1, {len(AXES) + 1}) IF axes[i] IS DISTINCT FROM centre[i]]), params
 LIMIT 3000
 """
 _MAX_LINES = 6

@@ -1,24 +1,22 @@
 """Find a paper's instances among those of a study: the same network and the same parameters."""
 
 import json
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
 
-from hubsweep.reports.papers import almeida, kalaycilar, karimi, khosravian, setak
-from hubsweep.reports.papers.layout import Case, Column, Layout, Outcome, Paper, Results
+from hubsweep.reports.replication.layout import Case, Column, Layout, Outcome, Paper, Results
 from hubsweep.reports.tables.workspace import Row, Workspace
 from hubsweep.solvers.core.network import Network
 from hubsweep.solvers.registry import get_problem
 from hubsweep.storage.rebuild import rebuild_instance
 from hubsweep.storage.store import Store
 
-PAPERS = (almeida.PAPER, karimi.PAPER, setak.PAPER, kalaycilar.PAPER, khosravian.PAPER)
-
 _CANDIDATES = """
 SELECT instance, network, n, variant, params FROM instance_keys
-WHERE problem = ? AND network IN ('ap', 'cab') AND NOT front_step AND n IN (SELECT unnest(?::INTEGER[]))
+WHERE problem = ? AND NOT front_step
+  AND network IN (SELECT unnest(?::TEXT[])) AND n IN (SELECT unnest(?::INTEGER[]))
 ORDER BY params DESC
 """
 _BEST = """
@@ -60,15 +58,16 @@ class PaperResults:
                 yield case, [_entry(case, column) for column in layout.columns]
 
 
-def match_papers(work: Workspace, store: Store) -> list[PaperResults]:
+def match_papers(papers: Iterable[Paper], work: Workspace, store: Store) -> list[PaperResults]:
     network = cache(store.get_network)
-    studied = (paper for paper in PAPERS if work.of_problem(paper.problem))
+    studied = (paper for paper in papers if work.of_problem(paper.problem))
     return [PaperResults(paper, cases) for paper in studied if (cases := _cases(work, paper, network))]
 
 
 def _cases(work: Workspace, paper: Paper, network: Callable[[str], Network]) -> list[Case]:
     printed = paper.rows()
-    candidates = work.rows(_CANDIDATES, paper.problem, sorted({row["n"] for row in printed}))
+    networks, sizes = (sorted({paper.keys(row)[key] for row in printed}) for key in ("network", "n"))
+    candidates = work.rows(_CANDIDATES, paper.problem, networks, sizes)
     if not candidates:
         return []
     fields = get_problem(paper.problem).params.model_fields

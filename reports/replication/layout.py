@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from hubsweep.grids.published.sources import SOURCES
 from hubsweep.reports.tables.configurations import Configuration
 from hubsweep.solvers.registry import get_problem
 
@@ -60,7 +61,10 @@ Judge = Callable[[Case, Outcome, float, float], tuple[str, str | None]]
 
 @dataclass(frozen=True)
 class Column:
-    """`source` picks the runs, and `value` makes the figure. `figure` is the published file's column."""
+    """`source` picks the runs, and `value` makes the figure. `figure` is the published file's column.
+
+    `proved` is the published column, if any, that says whether the paper proved its figure.
+    """
 
     group: str
     heading: str
@@ -69,6 +73,7 @@ class Column:
     digits: int
     figure: str | None = None
     judge: Judge | None = None
+    proved: str | None = None
 
 
 @dataclass(frozen=True)
@@ -85,19 +90,42 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class Paper:
-    """`keys` gives the study keys of a published row. Keys in `free` may have any value.
+class FrontsLayout:
+    """A table of Pareto fronts side by side: those of the published `rows`, each under its `group` heading.
 
-    `fronts` picks the rows whose Pareto fronts the paper prints.
+    `headings` name the two objectives.
     """
 
-    problem: str
+    slug: str
+    title: str
+    note: str
+    headings: tuple[str, str]
+    rows: Callable[[Printed], bool]
+    group: Callable[[Case], str]
+
+
+@dataclass(frozen=True)
+class Paper:
+    """`source` names the paper's files in `grids/published/`.
+
+    `keys` gives the study keys of a published row. Keys in `free` may have any value.
+    """
+
+    source: str
     rows: Callable[[], list[Printed]]
     keys: Callable[[Printed], dict[str, Any]]
     name: Callable[[Printed], str]
     layouts: tuple[Layout, ...]
     free: tuple[str, ...] = ()
-    fronts: Callable[[Printed], bool] = lambda printed: False
+    fronts: FrontsLayout | None = None
+
+    @property
+    def problem(self) -> str:
+        return SOURCES[self.source].problem
+
+    @property
+    def citation(self) -> str:
+        return SOURCES[self.source].citation
 
 
 def best(case: Case) -> Outcome:
@@ -119,7 +147,7 @@ def _is(entry: Configuration, method: str, wanted: Mapping[str, object]) -> bool
         return False
     given = json.loads(entry.options)
     # A limit that is another method's time makes another experiment; a limit in seconds does not.
-    borrowed = given.get("time_limit") if isinstance(given.get("time_limit"), str) else None
+    borrowed = given["time_limit"] if entry.equal_time else None
     fields = get_problem(entry.problem).method(method).options.model_fields
     return borrowed == wanted.get("time_limit") and all(
         given.get(key, option.default) == wanted.get(key, option.default)

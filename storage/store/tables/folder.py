@@ -14,9 +14,9 @@ from typing import TypeVar
 
 import pyarrow as pa
 
-from hubsweep.storage.store import parquet
 from hubsweep.storage.store.errors import StoreError
 from hubsweep.storage.store.files.base import WORK, Files
+from hubsweep.storage.store.tables import parquet
 
 T = TypeVar("T")
 

@@ -1,21 +1,20 @@
 """Each paper's tables with our figures in them, and the verdicts on its published figures."""
 
 from collections.abc import Iterator
-from itertools import zip_longest
 from statistics import fmean
 
 import pyarrow.compute as pc
 
-from hubsweep.grids.published import PAPERS
 from hubsweep.reports.analysis import Analysis
 from hubsweep.reports.document import Cell, Field, Heading, Section, Table, Tone, tabulate
 from hubsweep.reports.formats import MISSING, number
-from hubsweep.reports.papers.columns import BETTER, DIFFERS, MATCHES, NOT_COMPARABLE, VERDICTS
-from hubsweep.reports.papers.layout import Case, Layout
-from hubsweep.reports.papers.results import Entry, PaperResults
+from hubsweep.reports.replication.columns import BETTER, DIFFERS, MATCHES, NOT_COMPARABLE, VERDICTS
+from hubsweep.reports.replication.layout import Case, Layout
+from hubsweep.reports.replication.matching import Entry, PaperResults
+from hubsweep.reports.replication.table import judge
+from hubsweep.reports.sections.papers.fronts import printed_fronts
 from hubsweep.reports.sections.scope import Scope
 from hubsweep.reports.tables.configurations import plain
-from hubsweep.reports.tables.replication import judge
 
 _TONES: dict[str, Tone] = {MATCHES: "", BETTER: "good", DIFFERS: "note", NOT_COMPARABLE: ""}
 _INTRO = (
@@ -27,10 +26,11 @@ _CUT_SHORT = " † A run timed out, failed or found no design, or the optimum is
 
 def paper_sections(analysis: Analysis) -> Iterator[Section]:
     for results in analysis.papers:
-        scope = Scope(analysis, results.paper.problem)
-        tables = [_paper_table(scope, results, layout) for layout in results.paper.layouts]
-        tables += [_printed_fronts(scope, results), *_verdicts(scope)]
-        yield Section(scope.slug("paper"), PAPERS[scope.problem], list(filter(None, tables)), intro=_INTRO)
+        paper = results.paper
+        scope = Scope(analysis, paper.problem, paper.source)
+        tables = [_paper_table(scope, results, layout) for layout in paper.layouts]
+        tables += [printed_fronts(scope, results), *_verdicts(scope, paper.citation)]
+        yield Section(scope.slug("paper"), paper.citation, list(filter(None, tables)), intro=_INTRO)
 
 
 def _paper_table(scope: Scope, results: PaperResults, layout: Layout) -> Table | None:
@@ -90,40 +90,17 @@ def _published(value: float | None, digits: int) -> str | None:
 
 
 def _printed(case: Case, entry: Entry) -> str | None:
-    """Times have as many digits as the paper gives them. One paper says which of its figures are proved."""
+    """Times have as many digits as the paper gives them. A dagger marks what the paper did not prove."""
     figure = entry.column.figure or ""
     if entry.published is not None and "seconds" in figure:
         return number(entry.published)
     text = _published(entry.published, entry.column.digits)
-    unproved = case.printed.get(figure.replace("_flow", "_proved")) is False
+    unproved = case.printed.get(entry.column.proved or "") is False
     return f"{text}†" if unproved else text
 
 
-def _printed_fronts(scope: Scope, results: PaperResults) -> Table | None:
-    points = scope.table("fronts")
-    headings, columns = [Heading("Point")], []
-    for case in filter(lambda case: results.paper.fronts(case.printed), results.cases):
-        own = points.filter(pc.equal(points["instance_id"], case.results.instance_id)).to_pylist()
-        if own := [row for row in own if row["objective"] is not None]:
-            chosen = max(own, key=lambda row: row["complete"])
-            group = f"{case.name} α {case.printed['alpha']}{'' if chosen['complete'] else ' (incomplete)'}"
-            headings += [Heading("Flow", group=group), Heading("Cost", group=group)]
-            for key in ("objective", "second_objective"):
-                columns.append([row[key] for row in own if row["front_id"] == chosen["front_id"]])
-    rows = [
-        [Cell(value, "" if value is None else number(value)) for value in (index, *line)]
-        for index, line in enumerate(zip_longest(*columns), 1)
-    ]
-    note = "The paper's points are those of other random draws."
-    return (
-        Table(scope.slug("table-4"), "Table 4: Pareto optimal solutions", note, headings, rows)
-        if rows
-        else None
-    )
-
-
-def _verdicts(scope: Scope) -> Iterator[Table]:
-    table = scope.table("replication")
+def _verdicts(scope: Scope, citation: str) -> Iterator[Table]:
+    table = scope.table("replication").filter(pc.field("paper") == citation)
     if not len(table):
         return
     counts = (

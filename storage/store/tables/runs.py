@@ -6,8 +6,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hubsweep.solvers.core.verdict import FAILED
-from hubsweep.storage.store import parquet
-from hubsweep.storage.store.folder import Folder
+from hubsweep.storage.store.tables import parquet
+from hubsweep.storage.store.tables.folder import Folder
 
 
 def add_runs(folder: Folder, table: pa.Table, replace: bool) -> int:

@@ -13,10 +13,10 @@ import duckdb
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from hubsweep.storage.store import parquet
 from hubsweep.storage.store.errors import explained
 from hubsweep.storage.store.files.base import Files
-from hubsweep.storage.store.folder import Folder
+from hubsweep.storage.store.tables import parquet
+from hubsweep.storage.store.tables.folder import Folder
 
 
 class _Pins:

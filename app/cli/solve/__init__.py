@@ -38,7 +38,7 @@ def solve(
 
     child = Child()  # it starts up while this process imports the rest
     from hubsweep.api.solve import plan_solve, solve_plan
-    from hubsweep.cli.answer import Outputs
+    from hubsweep.cli.solve.answer import Outputs
     from hubsweep.grids.spec.axes import read_assignments
     from hubsweep.solvers.core.verdict import FAILED
     from hubsweep.tasks.execute import COMPILING_NOTICE

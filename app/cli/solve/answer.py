@@ -45,7 +45,7 @@ class Outputs:
             print("There is no design, so no file was written.", file=sys.stderr)
 
     def _print(self, job: Job, row: Row) -> None:
-        from hubsweep.cli.design_text import print_design
+        from hubsweep.cli.solve.design_text import print_design
 
         print(("\n" if self._shown > 1 else "") + _title(job, row))
         figures = [

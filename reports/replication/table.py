@@ -2,15 +2,15 @@
 
 import pyarrow as pa
 
-from hubsweep.grids.published import PAPERS
-from hubsweep.reports.papers.columns import NOT_COMPARABLE, UNPROVED, Verdict
-from hubsweep.reports.papers.layout import Case, Layout
-from hubsweep.reports.papers.results import Entry, PaperResults
+from hubsweep.reports.replication.columns import NOT_COMPARABLE, UNPROVED, Verdict
+from hubsweep.reports.replication.layout import Case, Layout
+from hubsweep.reports.replication.matching import Entry, PaperResults
 from hubsweep.reports.tables.configurations import describe
 from hubsweep.reports.tables.workspace import Row
+from hubsweep.solvers.core.parameters import AXES, axis_values
 from hubsweep.storage.schema import RUNS
 
-_AXES = ("network", "n", "variant", "p", "alpha", "beta", "allocation", "epsilon")
+_AXES = [axis for axis in AXES if axis != "periods"]  # the released table has no such column
 _SCHEMA = pa.schema(
     [
         *((name, pa.string()) for name in ("problem", "paper", "paper_table", "instance", "instance_id")),
@@ -24,14 +24,14 @@ _SCHEMA = pa.schema(
 
 
 def replication_table(papers: list[PaperResults]) -> pa.Table:
-    rows: dict[tuple[str, str | None], Row] = {}
+    rows: dict[tuple[str, str, str | None], Row] = {}
     for results in papers:
         for layout in results.paper.layouts:
             for case, entries in results.rows(layout):
                 for entry in entries:
                     if entry.published is not None and entry.outcome is not None:
-                        # A figure that two tables print is listed once.
-                        place = (case.results.instance_id, entry.column.figure)
+                        # A figure that two of a paper's tables print is listed once.
+                        place = (results.paper.source, case.results.instance_id, entry.column.figure)
                         rows.setdefault(place, _row(results, layout, case, entry))
     return pa.Table.from_pylist(list(rows.values()), schema=_SCHEMA)
 
@@ -47,14 +47,14 @@ def judge(case: Case, entry: Entry) -> Verdict:
 
 def _row(results: PaperResults, layout: Layout, case: Case, entry: Entry) -> Row:
     verdict, reason = judge(case, entry)
-    keys = results.paper.keys(case.printed)
+    axes = axis_values(results.paper.keys(case.printed))
     return {
         "problem": results.paper.problem,
-        "paper": PAPERS[results.paper.problem],
+        "paper": results.paper.citation,
         "paper_table": layout.title.partition(":")[0],
         "instance": f"{case.name} {describe(case.printed, layout.lead.values())}".strip(),
         "instance_id": case.results.instance_id,
-        **{axis: keys.get(axis) for axis in _AXES},
+        **{axis: axes[axis] for axis in _AXES},
         "figure": entry.column.figure,
         "published": entry.published,
         "ours": entry.ours,

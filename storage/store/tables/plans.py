@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hubsweep.storage.store import parquet
-from hubsweep.storage.store.folder import Folder
-from hubsweep.storage.store.runs import among, first_of_each, without
+from hubsweep.storage.store.tables import parquet
+from hubsweep.storage.store.tables.folder import Folder
+from hubsweep.storage.store.tables.runs import among, first_of_each, without
 
 _KEY_LENGTH = 16
 
