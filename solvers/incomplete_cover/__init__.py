@@ -2,9 +2,11 @@
 
 from hubsweep.solvers.core.problem import Method, Problem
 from hubsweep.solvers.core.settings import SolverOptions
+from hubsweep.solvers.incomplete_cover.checker import check
+from hubsweep.solvers.incomplete_cover.design import IncompleteCoverDesign
+from hubsweep.solvers.incomplete_cover.display import pairs, panels
 from hubsweep.solvers.incomplete_cover.instance import NAME, Instance, Params
 from hubsweep.solvers.incomplete_cover.options import MilpOptions
-from hubsweep.solvers.incomplete_cover.solution import IncompleteCoverDesign, check, pairs, panels
 
 __all__ = ["PROBLEM", "IncompleteCoverDesign"]
 
@@ -22,7 +24,7 @@ PROBLEM = Problem(
             "exact",
             f"{__name__}.exact:solve",
             "exact",
-            "branch and bound on hub sets, then on links",
+            "branch and bound on hub sets, then on links, with row generation",
             version="53e846894c1b",
         ),
         Method(
@@ -43,21 +45,21 @@ PROBLEM = Problem(
         ),
         Method(
             "heur1",
-            f"{__name__}.heur1:solve",
+            f"{__name__}.heuristics.heur1:solve",
             "heuristic",
             "grows from the two nodes farthest apart",
             version="5d2c49a9144d",
         ),
         Method(
             "heur2",
-            f"{__name__}.heur2:solve",
+            f"{__name__}.heuristics.heur2:solve",
             "heuristic",
             "grows from the node with most neighbours",
             version="2c8a977c548b",
         ),
         Method(
             "heur3",
-            f"{__name__}.heur3:solve",
+            f"{__name__}.heuristics.heur3:solve",
             "heuristic",
             "two MILPs: hubs, then links",
             SolverOptions,

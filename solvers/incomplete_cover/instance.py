@@ -8,16 +8,15 @@ from typing import Literal
 from pydantic import Field
 
 from hubsweep.solvers.core.arrays import Floats
-from hubsweep.solvers.core.network import Network
-from hubsweep.solvers.core.settings import Settings
+from hubsweep.solvers.core.parameters import CommonInstance, CommonParams
 
 NAME = "incomplete-cover"
 
 RADIUS_TOLERANCE = 1e-9
-"""A trip this far over `beta`, relatively, is on time: 0.1 + 0.2 must not miss a radius of 0.3."""
+"""A trip this far over `beta`, relatively, is covered: 0.1 + 0.2 must not miss a radius of 0.3."""
 
 
-class Params(Settings):
+class Params(CommonParams):
     first_keys = ("alpha", "beta", "allocation", "hub_cost", "hub_link_cost")
 
     alpha: float = Field(ge=0, le=1, description="the factor on the length of a hub link, from 0 to 1")
@@ -30,16 +29,9 @@ class Params(Settings):
 
 
 @dataclass(frozen=True, eq=False)
-class Instance:
-    network: Network
-    params: Params
-
+class Instance(CommonInstance[Params]):
     def __post_init__(self) -> None:
         self.network.require_symmetric(NAME)
-
-    @property
-    def n(self) -> int:
-        return self.network.n
 
     @property
     def single(self) -> bool:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations, count, product
 from unittest.mock import patch
 
@@ -8,8 +9,16 @@ from hypothesis import strategies as st
 
 from hubsweep.solvers.core.network import Network
 from hubsweep.solvers.core.run import Run
-from hubsweep.solvers.incomplete_cover import PROBLEM, coverage, exact, level, watchlist
-from hubsweep.solvers.incomplete_cover.improver import Improver
+from hubsweep.solvers.core.settings import NoOptions
+from hubsweep.solvers.core.verdict import judge
+from hubsweep.solvers.incomplete_cover import PROBLEM, exact
+from hubsweep.solvers.incomplete_cover.exact import coverage
+from hubsweep.solvers.incomplete_cover.exact.candidate_network import design_of
+from hubsweep.solvers.incomplete_cover.exact.lns import LargeNeighbourhoodSearch
+from hubsweep.solvers.incomplete_cover.exact.row_generation import Relaxation
+from hubsweep.solvers.incomplete_cover.exact.search_params import SearchParams
+from hubsweep.solvers.search.incumbent import Incumbent
+from hubsweep.solvers.search.shortest_paths import metric_closure
 from tests.solvers.incomplete_cover import brute_force
 from tests.solvers.incomplete_cover.cases import ALLOCATIONS, instances, radius, solve
 from tests.solvers.strategies import make_network
@@ -20,16 +29,18 @@ def assert_optimum(verdict, optimum):
     assert verdict.objective == pytest.approx(optimum)
 
 
+def solve_with(params, network, **keys):
+    instance = PROBLEM.instance(network, PROBLEM.params(**keys))
+    run = Run(PROBLEM, instance, time_limit=600)
+    return judge(PROBLEM, instance, exact.solve(instance, NoOptions(), run, params), run.progress)
+
+
 def every_variant(network, **keys):
-    """As shipped; without the improver and with every pause, retry and new witness; led by the improver."""
+    """As shipped; with no LNS and every pause, retry and new row; with few routes; led by the LNS."""
     yield solve(network, **keys).verdict
-    with patch.object(level, "SLICE", 1), patch.multiple(watchlist, FIRST_NODES=1, FIRST_PATIENCE=1):
-        with patch.object(exact, "HEAD_START", np.inf):
-            yield solve(network, **keys).verdict
-        with patch.object(exact, "HEAD_START", np.inf), patch.object(watchlist, "ROUTE_BYTES", 200):
-            yield solve(network, **keys).verdict
-        with patch.object(exact, "HEAD_START", 0):
-            yield solve(network, **keys).verdict
+    small = SearchParams(slice_effort=1, lns_delay=np.inf, initial_active_nodes=1, allocation_node_limit=1)
+    for params in (small, replace(small, route_bytes=200), replace(small, lns_delay=0)):
+        yield solve_with(params, network, **keys)
 
 
 @given(instances())
@@ -71,7 +82,7 @@ def test_hub_sets_agree_with_brute_force_on_nine_nodes(allocation):
 
 def test_the_allocation_search_agrees_with_brute_force_where_it_must_backtrack():
     """Ten hubs, near or far from each other, and six nodes that may each use three of them."""
-    room, deep_refutations = coverage.new_allocation(16, 10), 0
+    workspace, deep_refutations = coverage.new_workspace(16, 10), 0
     i, j = np.triu_indices(6, 1)
     for seed in range(200):
         rng = np.random.default_rng(seed)
@@ -83,9 +94,11 @@ def test_the_allocation_search_agrees_with_brute_force_where_it_must_backtrack()
         hub_of = np.array(list(product(*choices)))
         k, l = hub_of[:, i], hub_of[:, j]
         least = (leg[10 + i, k] + between[k, l] + leg[10 + j, l]).max(axis=1).min()
-        assert coverage.allocate(leg, 16, between, least + 1e-9, room, 10_000) == coverage.YES
-        assert coverage.allocate(leg, 16, between, least - 1e-9, room, 10_000) == coverage.NO
-        deep_refutations += coverage.allocate(leg, 16, between, least - 1e-9, room, 3) == coverage.UNDECIDED
+        assert coverage.allocate(leg, 16, between, least + 1e-9, workspace, 10_000) == coverage.YES
+        assert coverage.allocate(leg, 16, between, least - 1e-9, workspace, 10_000) == coverage.NO
+        deep_refutations += (
+            coverage.allocate(leg, 16, between, least - 1e-9, workspace, 3) == coverage.UNDECIDED
+        )
     assert deep_refutations > 0
 
 
@@ -111,29 +124,29 @@ def test_an_optimum_of_more_than_64_hubs():
 
 
 @given(instances(min_n=5, slacks=(0.0, 0.1, 0.3)), st.sampled_from(ALLOCATIONS), st.integers(0, 60))
-def test_a_stopped_run_has_a_valid_bound(instance, allocation, glances):
+def test_a_stopped_run_has_a_valid_bound(instance, allocation, checks):
     network, keys = instance
     optimum = solve(network, allocation=allocation, **keys).verdict.objective
     clock = count()
-    with (
-        patch.object(Run, "expired", property(lambda run: next(clock) >= glances)),
-        patch.object(level, "SLICE", 1),
-        patch.object(exact, "HEAD_START", 10_000),
-    ):
-        verdict = solve(network, allocation=allocation, **keys).verdict
+    params = SearchParams(slice_effort=1, lns_delay=10_000)
+    with patch.object(Run, "expired", property(lambda run: next(clock) >= checks)):
+        verdict = solve_with(params, network, allocation=allocation, **keys)
     assert verdict.status in ("optimal", "feasible", "no_solution"), verdict.message
     assert verdict.bound <= optimum <= (optimum if verdict.objective is None else verdict.objective)
 
 
 @pytest.mark.parametrize("allocation", ALLOCATIONS)
-def test_the_improver_betters_its_start(allocation):
+def test_the_lns_improves_on_its_start(allocation):
     network = make_network(3, 40)
     answer = solve(network, "heur2", alpha=0.2, beta=radius(network, 0.2, 0.3), allocation=allocation)
     instance = answer.instance
-    best = exact.Incumbent(instance, Run(PROBLEM, instance, time_limit=1e6))
-    improver = Improver(best, watchlist.Watchlist(instance, exact.shortest_paths(instance.link_length)))
-    improver.step()
-    start = best.cost
+    run = Run(PROBLEM, instance, time_limit=1e6)
+    incumbent = Incumbent(run, design_of)
+    relaxation = Relaxation(instance, metric_closure(instance.link_length), SearchParams())
+    lns = LargeNeighbourhoodSearch(instance, run, incumbent, relaxation)
+    lns.step()
+    start = incumbent.objective
     for _ in range(200):
-        improver.step()
-    assert PROBLEM.check(instance, best.design).objective == best.cost < start < answer.verdict.objective
+        lns.step()
+    assert PROBLEM.check(instance, incumbent.design).objective == incumbent.objective
+    assert incumbent.objective < start < answer.verdict.objective

@@ -2,8 +2,10 @@ import pytest
 from hypothesis import given
 
 from hubsweep.solvers.core.run import Run
-from hubsweep.solvers.incomplete_cover import PROBLEM, connection
-from hubsweep.solvers.incomplete_cover.draft import Draft, finish
+from hubsweep.solvers.incomplete_cover import PROBLEM
+from hubsweep.solvers.incomplete_cover.heuristics import connection
+from hubsweep.solvers.incomplete_cover.heuristics.partial_solution import PartialSolution
+from hubsweep.solvers.incomplete_cover.heuristics.repair import finish
 from tests.solvers.incomplete_cover.cases import ALLOCATIONS, instances, line, solve
 
 
@@ -48,11 +50,11 @@ def test_heur1_starts_from_the_ends_and_heur2_from_the_middle():
 
 def test_the_repair_is_counted():
     """From B alone, A to C takes 10. It takes 7.5 once one of them is a hub, and 5 once both are."""
-    draft = Draft(PROBLEM.instance(line(0, 5, 10), PROBLEM.params(alpha=0.5, beta=5)))
-    draft.open(1)
-    draft.assign(0, 1)
-    draft.assign(2, 1)
-    result = finish(draft, Run(PROBLEM, draft.instance, time_limit=1e6))
+    partial = PartialSolution(PROBLEM.instance(line(0, 5, 10), PROBLEM.params(alpha=0.5, beta=5)))
+    partial.open(1)
+    partial.assign(0, 1)
+    partial.assign(2, 1)
+    result = finish(partial, Run(PROBLEM, partial.instance, time_limit=1e6))
     assert result.design.links == ((0, 1), (1, 2))
     assert result.details == {"repair_steps": 2, "repair_hubs": 2, "repair_links": 2}
 
@@ -76,10 +78,10 @@ def test_the_repair_is_counted():
 )
 def test_the_connection_steps(step, outer, hubs_of, links):
     """Hub 1 is at 0 with a member at 4, and Hub 2 at 10. The radius is 10 and links take half as long."""
-    draft = Draft(PROBLEM.instance(line(0, 4, 10, outer), PROBLEM.params(alpha=0.5, beta=10)))
-    draft.open(0)
-    draft.open(2, 0)
-    draft.assign(1, 0)
-    assert step(draft, 3, 0) == (hubs_of is not None)
-    assert draft.hubs_of == (hubs_of or [[0], [0], [2], []])
-    assert draft.links == (links or {(0, 2)})
+    partial = PartialSolution(PROBLEM.instance(line(0, 4, 10, outer), PROBLEM.params(alpha=0.5, beta=10)))
+    partial.open(0)
+    partial.open(2, 0)
+    partial.assign(1, 0)
+    assert step(partial, 3, 0) == (hubs_of is not None)
+    assert partial.hubs_of == (hubs_of or [[0], [0], [2], []])
+    assert partial.links == (links or {(0, 2)})

@@ -43,7 +43,7 @@ class CompleteCover:
             self.model.rows.add(row)
         return True
 
-    def _on_time(self, i: int, j: int) -> Bools:
+    def _covering_routes(self, i: int, j: int) -> Bools:
         """For each first hub k and last hub l, whether that route from i to j is within the radius."""
         distance = self.instance.network.distance
         return distance[i, :, None] + self.between + distance[j] <= self.instance.limit
@@ -56,9 +56,9 @@ class CompleteCover:
             yield sum(self.X[i].values()) == 1
             yield from (x <= Y[k] for k, x in self.X[i].items() if k != i)
         for i, j in combinations(self.nodes, 2):
-            on_time = self._on_time(i, j).tolist()
+            covered = self._covering_routes(i, j).tolist()
             for k, x in self.X[i].items():
-                if too_far := [other for l, other in self.X[j].items() if not on_time[k][l]]:
+                if too_far := [other for l, other in self.X[j].items() if not covered[k][l]]:
                     yield x + sum(too_far) <= 1
 
     def _usable_hubs(self) -> Iterator[list[int]]:
@@ -75,13 +75,13 @@ class CompleteCover:
         for (k, l), both in W.items():
             yield from (both <= Y[k], both <= Y[l])
         for i, j in combinations(self.nodes, 2):
-            on_time = self._on_time(i, j)
-            alone = on_time.diagonal()  # a hub that serves the pair by itself needs no partner
-            partners = np.triu(on_time | on_time.T, 1) & ~alone & ~alone[:, None]
+            covered = self._covering_routes(i, j)
+            alone = covered.diagonal()  # a hub that serves the pair by itself needs no partner
+            partners = np.triu(covered | covered.T, 1) & ~alone & ~alone[:, None]
             singles = sum(Y[k] for k in np.flatnonzero(alone).tolist())
             yield singles + sum(W[k, l] for k, l in np.argwhere(partners).tolist()) >= 1
             # Implied for whole Y, but they tighten the relaxation: some first and some last hub is open.
-            for ends in (on_time.any(axis=1), on_time.any(axis=0)):
+            for ends in (covered.any(axis=1), covered.any(axis=0)):
                 yield sum(Y[k] for k in np.flatnonzero(ends).tolist()) >= 1
 
     def hubs(self) -> list[int]:

@@ -1,4 +1,4 @@
-"""Kernels that decide whether given hubs and links keep some nodes within the radius.
+"""Kernels that decide whether fixed_hubs hubs and links keep some nodes within the radius.
 
 Hubs are numbered by their place in the hub set. `between[k, l]` is the shortest path over hub links.
 `leg[i, k]` is the spoke from the node of row i to hub k, infinite if it may not use that hub, and
@@ -15,18 +15,18 @@ from hubsweep.solvers.search.jit import inner_kernel, kernel
 NO, YES, UNDECIDED = 0, 1, 2
 
 
-class Allocation(NamedTuple):
-    """Room for the search of `allocate`, which leaves each row's hub in `hub_of`."""
+class AllocationWorkspace(NamedTuple):
+    """The arrays of `allocate`, which leaves each row's hub in `hub_of`."""
 
     leg: Floats
     reach: Floats
     dropped_at: Ints
     hub_of: Ints
-    tried: Ints  # the row and hub of each branch under way
+    tried: Ints  # the row and hub of each branch on the current path
 
 
-def new_allocation(rows: int, size: int) -> Allocation:
-    return Allocation(
+def new_workspace(rows: int, size: int) -> AllocationWorkspace:
+    return AllocationWorkspace(
         leg=np.empty((rows, size)),
         reach=np.empty((rows, size)),
         dropped_at=np.empty((rows, size), dtype=np.int64),
@@ -54,18 +54,6 @@ def load_legs(distance: Floats, hubs: Ints, nodes: Ints, leg: Floats) -> int:
 
 
 @kernel
-def close_paths(between: Floats) -> None:
-    """Turn link lengths into shortest paths (Floyd and Warshall)."""
-    size = len(between)
-    for via in range(size):
-        for k in range(size):
-            first = between[k, via]
-            if first < np.inf:
-                for l in range(size):
-                    between[k, l] = min(between[k, l], first + between[via, l])
-
-
-@kernel
 def fill_reach(leg: Floats, rows: int, between: Floats, reach: Floats) -> None:
     size = len(between)
     for i in range(rows):
@@ -79,8 +67,8 @@ def fill_reach(leg: Floats, rows: int, between: Floats, reach: Floats) -> None:
 
 
 @kernel
-def all_on_time(leg: Floats, rows: int, reach: Floats, limit: float) -> bool:
-    """The test for multiple allocation."""
+def all_covered(leg: Floats, rows: int, reach: Floats, limit: float) -> bool:
+    """The test for multiple allocation: each pair of rows has a route within the radius."""
     for i in range(rows - 1, 0, -1):
         for j in range(i):
             l = 0
@@ -92,7 +80,7 @@ def all_on_time(leg: Floats, rows: int, reach: Floats, limit: float) -> bool:
 
 
 @inner_kernel
-def narrow(leg: Floats, rows: int, between: Floats, reach: Floats, limit: float) -> bool:
+def propagate(leg: Floats, rows: int, between: Floats, reach: Floats, limit: float) -> bool:
     """Drop the spokes that single allocation cannot use, and fill `reach`. False if a node has none left.
 
     A node's one hub carries all its trips, so its spoke plus the way from there to the farthest other
@@ -109,7 +97,7 @@ def narrow(leg: Floats, rows: int, between: Floats, reach: Floats, limit: float)
                     farthest, longest, second = j, reach[j, k], longest
                 elif reach[j, k] > second:
                     second = reach[j, k]
-            if longest > limit:  # hub k is a node too, and this trip of its own is late
+            if longest > limit:  # hub k is a node too, and this trip of its own is uncovered
                 return False
             for i in range(len(between), rows):
                 if leg[i, k] < np.inf and leg[i, k] + (second if i == farthest else longest) > limit:
@@ -119,23 +107,25 @@ def narrow(leg: Floats, rows: int, between: Floats, reach: Floats, limit: float)
 
 
 @kernel
-def allocate(leg: Floats, rows: int, between: Floats, limit: float, room: Allocation, patience: int) -> int:
-    """The test for single allocation: depth-first search, UNDECIDED after `patience` nodes."""
-    own, dropped_at, tried = room.leg, room.dropped_at, room.tried
+def allocate(
+    leg: Floats, rows: int, between: Floats, limit: float, workspace: AllocationWorkspace, node_limit: int
+) -> int:
+    """The test for single allocation: depth-first search, UNDECIDED after `node_limit` nodes."""
+    own, dropped_at, tried = workspace.leg, workspace.dropped_at, workspace.tried
     for i in range(rows):
         for k in range(len(between)):
             own[i, k], dropped_at[i, k] = leg[i, k], -1
     depth = 0
-    for _ in range(patience):
-        alive = narrow(own, rows, between, room.reach, limit)
-        if alive:
-            late = _allocate_nearest(own, rows, between, limit, room.hub_of)
-            if late < 0:
+    for _ in range(node_limit):
+        consistent = propagate(own, rows, between, workspace.reach, limit)
+        if consistent:
+            uncovered = _allocate_nearest(own, rows, between, limit, workspace.hub_of)
+            if uncovered < 0:
                 return YES
             _mark_dropped(own, rows, dropped_at, depth)
             depth += 1
-            tried[depth, 0], tried[depth, 1] = late, room.hub_of[late]
-            _assign(own, rows, late, room.hub_of[late], limit)
+            tried[depth, 0], tried[depth, 1] = uncovered, workspace.hub_of[uncovered]
+            _assign(own, rows, uncovered, workspace.hub_of[uncovered], limit)
         elif depth == 0:
             return NO
         else:
@@ -147,29 +137,29 @@ def allocate(leg: Floats, rows: int, between: Floats, limit: float, room: Alloca
 
 @inner_kernel
 def _allocate_nearest(leg: Floats, rows: int, between: Floats, limit: float, hub_of: Ints) -> int:
-    """Give each row its nearest hub. Gives the row with the longest spoke on a late trip, or -1."""
+    """Give each row its nearest hub. Gives the row with the longest spoke on an uncovered trip, or -1."""
     for i in range(rows):
         hub_of[i] = 0
         for k in range(1, len(between)):
             if leg[i, k] < leg[i, hub_of[i]]:
                 hub_of[i] = k
-    late, longest = -1, -1.0
+    uncovered, longest = -1, -1.0
     for i in range(len(between), rows):
         k = hub_of[i]
         if leg[i, k] > longest:
             for j in range(len(between), rows):
-                # Summed as in `narrow`, so that a row found here has another hub to try.
+                # Summed as in `propagate`, so that a row found here has another hub to try.
                 if j != i and leg[i, k] + (leg[j, hub_of[j]] + between[hub_of[j], k]) > limit:
-                    late, longest = i, leg[i, k]
+                    uncovered, longest = i, leg[i, k]
                     break
-    return late
+    return uncovered
 
 
 @inner_kernel
 def _assign(leg: Floats, rows: int, row: int, hub: int, limit: float) -> None:
-    """Allocate `row` to `hub`, and with it each nearer node whose trip to `row` is then on time.
+    """Allocate `row` to `hub`, and with it each nearer node whose trip to `row` is then covered.
 
-    Moving such a node there harms no design: its other trips become no longer than those of `row`.
+    This is a dominance rule: moved there, such a node's other trips are no longer than those of `row`.
     """
     spoke = leg[row, hub]
     for i in range(rows):

@@ -1,32 +1,20 @@
-"""The design, its checker and its drawings. No method shares this code."""
+"""Score a design by recomputing every trip. No method shares this code."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from hubsweep.solvers.core.arrays import Floats, Ints
-from hubsweep.solvers.core.design import Design, Link, Node, Panel, Score
+from hubsweep.solvers.core.design import Score
 from hubsweep.solvers.core.errors import InvalidDesign
+from hubsweep.solvers.incomplete_cover.design import IncompleteCoverDesign
 from hubsweep.solvers.incomplete_cover.instance import Instance
-
-
-class IncompleteCoverDesign(Design):
-    """Hubs and undirected `links` between them.
-
-    With single allocation `hub_of[i]` is the hub of node i, and a hub is its own. With multiple allocation
-    leave it out: each pair takes its shortest route.
-    """
-
-    hubs: tuple[Node, ...]
-    links: tuple[tuple[Node, Node], ...] = ()
-    hub_of: tuple[Node, ...] | None = None
 
 
 def check(instance: Instance, design: IncompleteCoverDesign) -> Score:
     _check_hubs_and_links(instance, design)
     _check_allocation(instance, design)
-    length = _routes(instance, design).length
+    length = shortest_routes(instance, design).length
     i, j = np.unravel_index(length.argmax(), length.shape)
     if length[i, j] > instance.limit:
         names, beta = instance.network.names, instance.params.beta
@@ -76,7 +64,7 @@ def _check_allocation(instance: Instance, design: IncompleteCoverDesign) -> None
 
 
 @dataclass(frozen=True)
-class _Routes:
+class ShortestRoutes:
     """The `length`, `first` hub and `last` hub of each trip; `step[k, l]` follows hub k on the way to l."""
 
     length: Floats
@@ -85,7 +73,7 @@ class _Routes:
     step: Ints
 
 
-def _routes(instance: Instance, design: IncompleteCoverDesign) -> _Routes:
+def shortest_routes(instance: Instance, design: IncompleteCoverDesign) -> ShortestRoutes:
     n, distance, hubs = instance.n, instance.network.distance, list(design.hubs)
     nodes = np.arange(n)
     between = np.full((n, n), np.inf)
@@ -111,36 +99,10 @@ def _routes(instance: Instance, design: IncompleteCoverDesign) -> _Routes:
     for l in hubs:
         _shorten(length, to_hub[:, l, None] + leg[:, l], last, l)
     np.fill_diagonal(length, 0)
-    return _Routes(length, entry[nodes[:, None], last], last, step)
+    return ShortestRoutes(length, entry[nodes[:, None], last], last, step)
 
 
 def _shorten(length: Floats, other: Floats, choice: Ints, other_choice: Ints | int) -> None:
     shorter = other < length
     np.copyto(length, other, where=shorter)
     np.copyto(choice, other_choice, where=shorter)
-
-
-def panels(instance: Instance, design: IncompleteCoverDesign) -> tuple[Panel, ...]:
-    """With multiple allocation, the spokes are those that some shortest route uses."""
-    first = _routes(instance, design).first
-    spokes = [
-        Link(node, hub, "spoke")
-        for node in range(instance.n)
-        if node not in design.hubs
-        for hub in np.unique(np.delete(first[node], node)).tolist()
-    ]
-    return (Panel(tuple(sorted(design.hubs)), (*(Link(k, l, "hub") for k, l in design.links), *spokes)),)
-
-
-def pairs(instance: Instance, design: IncompleteCoverDesign) -> Iterator[dict[str, float | str]]:
-    names, routes = instance.network.names, _routes(instance, design)
-    for i, j in np.argwhere(~np.eye(instance.n, dtype=bool)).tolist():
-        via = [routes.first[i, j]]
-        while via[-1] != routes.last[i, j]:
-            via.append(routes.step[via[-1], routes.last[i, j]])
-        yield {
-            "origin": names[i],
-            "destination": names[j],
-            "via": " → ".join(names[hub] for hub in via),
-            "length": float(routes.length[i, j]),
-        }

@@ -17,8 +17,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 from hubsweep.solvers.core.run import Run
+from hubsweep.solvers.incomplete_cover.design import IncompleteCoverDesign
 from hubsweep.solvers.incomplete_cover.instance import Instance
-from hubsweep.solvers.incomplete_cover.solution import IncompleteCoverDesign
 from hubsweep.solvers.mip.driver import require_room
 
 Rows = Iterator[Any]

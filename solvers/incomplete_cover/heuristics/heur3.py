@@ -5,40 +5,42 @@ from dataclasses import replace
 from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.core.settings import SolverOptions
-from hubsweep.solvers.incomplete_cover.complete_cover import CompleteCover
-from hubsweep.solvers.incomplete_cover.draft import Draft, finish
-from hubsweep.solvers.incomplete_cover.formulation import Formulation
+from hubsweep.solvers.incomplete_cover.design import IncompleteCoverDesign
+from hubsweep.solvers.incomplete_cover.heuristics.complete_cover import CompleteCover
+from hubsweep.solvers.incomplete_cover.heuristics.partial_solution import PartialSolution
+from hubsweep.solvers.incomplete_cover.heuristics.repair import finish
 from hubsweep.solvers.incomplete_cover.instance import Instance
-from hubsweep.solvers.incomplete_cover.radius import refute_radius, shortest_paths
-from hubsweep.solvers.incomplete_cover.solution import IncompleteCoverDesign
+from hubsweep.solvers.incomplete_cover.milp.formulation import Formulation
+from hubsweep.solvers.incomplete_cover.presolve import prove_infeasible
 from hubsweep.solvers.mip.driver import solve_model
+from hubsweep.solvers.search.shortest_paths import metric_closure
 
 FIRST_PHASE_SHARE = 0.7
 """Of the time that is left once the first model is built."""
 
 
 def solve(instance: Instance, options: SolverOptions, run: Run) -> Result:
-    if refuted := refute_radius(instance):
-        return refuted
-    draft, hubs_proved = _choose_hubs(instance, options, run)
-    if draft is None:
+    if infeasible := prove_infeasible(instance):
+        return infeasible
+    partial, hubs_proved = _choose_hubs(instance, options, run)
+    if partial is None:
         return Result(message="the time ran out before the first phase found hubs")
-    result = finish(draft, run)
+    result = finish(partial, run)
     if result.design is None:
         return result
     run.report(result.design, result.objective)
-    design, links_proved = _choose_links(instance, draft.hubs, options, run)
-    if design is not None and len(design.links) < len(draft.links):
+    design, links_proved = _choose_links(instance, partial.hubs, options, run)
+    if design is not None and len(design.links) < len(partial.links):
         result = replace(result, design=design, objective=instance.cost(len(design.hubs), len(design.links)))
     return replace(result, details={**result.details, "phases_optimal": hubs_proved and links_proved})
 
 
-def _choose_hubs(instance: Instance, options: SolverOptions, run: Run) -> tuple[Draft | None, bool]:
+def _choose_hubs(instance: Instance, options: SolverOptions, run: Run) -> tuple[PartialSolution | None, bool]:
     """The hubs of a complete network, with all their links, and whether they are proved the fewest."""
     between = instance.link_length
     if between.max() > instance.limit:
         # Direct links may serve no hub set here. Assume shortest paths; the repair opens the hubs on them.
-        between = shortest_paths(between)
+        between = metric_closure(between)
     cover = CompleteCover(instance, between)
     if not cover.build(run):
         return None, False
@@ -48,12 +50,12 @@ def _choose_hubs(instance: Instance, options: SolverOptions, run: Run) -> tuple[
     )
     if outcome.objective is None:
         return None, False
-    draft = Draft(instance)
+    partial = PartialSolution(instance)
     for hub in cover.hubs():
-        draft.open(hub, *draft.hubs)
+        partial.open(hub, *partial.hubs)
     for node in range(instance.n):
-        draft.assign(node, cover.hub_of(node))
-    return draft, outcome.status == "optimal"
+        partial.assign(node, cover.hub_of(node))
+    return partial, outcome.status == "optimal"
 
 
 def _choose_links(

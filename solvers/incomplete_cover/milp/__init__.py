@@ -2,18 +2,18 @@
 
 from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.core.run import Run
-from hubsweep.solvers.incomplete_cover.formulation import Formulation
 from hubsweep.solvers.incomplete_cover.instance import Instance
+from hubsweep.solvers.incomplete_cover.milp.formulation import Formulation
 from hubsweep.solvers.incomplete_cover.options import MilpOptions
-from hubsweep.solvers.incomplete_cover.radius import refute_radius
+from hubsweep.solvers.incomplete_cover.presolve import prove_infeasible
 from hubsweep.solvers.mip.driver import solve_lp, solve_milp
 
 NOT_BUILT = Result(message="the time ran out while the model was built")
 
 
 def solve(instance: Instance, options: MilpOptions, run: Run) -> Result:
-    if refuted := refute_radius(instance):
-        return refuted
+    if infeasible := prove_infeasible(instance):
+        return infeasible
     formulation = Formulation(instance)
     if not formulation.build(run):
         return NOT_BUILT
@@ -21,7 +21,7 @@ def solve(instance: Instance, options: MilpOptions, run: Run) -> Result:
 
 
 def relax(instance: Instance, options: MilpOptions, run: Run) -> Result:
-    if refuted := refute_radius(instance):
-        return refuted
+    if infeasible := prove_infeasible(instance):
+        return infeasible
     formulation = Formulation(instance)
     return solve_lp(formulation.model, run, solver=options.solver) if formulation.build(run) else NOT_BUILT

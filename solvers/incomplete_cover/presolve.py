@@ -7,17 +7,11 @@ import numpy as np
 from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.incomplete_cover.instance import RADIUS_TOLERANCE, Instance
+from hubsweep.solvers.search.shortest_paths import metric_closure
 
 
-def shortest_paths(length: Floats) -> Floats:
-    shortest = length.copy()
-    for k in range(len(shortest)):
-        np.minimum(shortest, shortest[:, k, None] + shortest[k], out=shortest)
-    return shortest
-
-
-def refute_radius(instance: Instance, shortest: Floats | None = None) -> Result | None:
-    """An `infeasible` result if no design meets `beta`. `shortest` is `shortest_paths(link_length)`.
+def prove_infeasible(instance: Instance, shortest: Floats | None = None) -> Result | None:
+    """An `infeasible` result if no design meets `beta`. `shortest` is `metric_closure(link_length)`.
 
     As alpha ≤ 1, no trip is shorter than alpha times the shortest path between its ends, and making every
     node a hub with every link attains that for all pairs at once. Where distances break the triangle
@@ -25,7 +19,7 @@ def refute_radius(instance: Instance, shortest: Floats | None = None) -> Result 
     """
     if instance.link_length.max() <= instance.limit:
         return None
-    shortest = shortest_paths(instance.link_length) if shortest is None else shortest
+    shortest = metric_closure(instance.link_length) if shortest is None else shortest
     i, j = np.unravel_index(shortest.argmax(), shortest.shape)
     if shortest[i, j] <= instance.limit:
         return None
