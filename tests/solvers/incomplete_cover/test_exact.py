@@ -73,8 +73,10 @@ def test_hub_sets_agree_with_brute_force_on_nine_nodes(allocation):
             size
             for size in count(1)
             for hubs in combinations(range(9), size)
-            if brute_force.least_radius(network.distance, hubs, size * (size - 1) // 2, 0.25, allocation)
-            <= beta
+            if all(  # multiple allocation is a relaxation of single, and far cheaper to enumerate
+                brute_force.least_radius(network.distance, hubs, size * (size - 1) // 2, 0.25, kind) <= beta
+                for kind in dict.fromkeys(("multiple", allocation))
+            )
         )
         for verdict in every_variant(network, alpha=0.25, beta=beta, allocation=allocation, hub_link_cost=0):
             assert_optimum(verdict, fewest)
