@@ -3,9 +3,11 @@
 from hubsweep.solvers.core.front import FrontRules
 from hubsweep.solvers.core.problem import Method, Problem
 from hubsweep.solvers.multiperiod_cover.budget import budget_below, least_budget
+from hubsweep.solvers.multiperiod_cover.checker import check
+from hubsweep.solvers.multiperiod_cover.design import MultiperiodDesign
+from hubsweep.solvers.multiperiod_cover.display import pairs, panels
 from hubsweep.solvers.multiperiod_cover.instance import NAME, Instance, Params
 from hubsweep.solvers.multiperiod_cover.options import BendersOptions, MilpOptions
-from hubsweep.solvers.multiperiod_cover.solution import MultiperiodDesign, check, pairs, panels
 
 __all__ = ["PROBLEM", "MultiperiodDesign"]
 
@@ -26,13 +28,13 @@ PROBLEM = Problem(
             "exact",
             f"{__name__}.exact:solve",
             "exact",
-            "search on hub sets, joined over the periods; one budget or the whole front",
+            "branch and bound on hub sets, then a labelling algorithm; one budget or the whole front",
             whole_front=True,
             version="ec3fc633c76d",
         ),
         Method(
             "milp",
-            f"{__name__}.milp:solve",
+            f"{__name__}.milp.model:solve",
             "exact",
             "the published model",
             MilpOptions,
@@ -40,7 +42,7 @@ PROBLEM = Problem(
         ),
         Method(
             "lp",
-            f"{__name__}.milp:relax",
+            f"{__name__}.milp.model:relax",
             "relaxation",
             "its linear relaxation",
             MilpOptions,
@@ -48,7 +50,7 @@ PROBLEM = Problem(
         ),
         Method(
             "benders",
-            f"{__name__}.benders:solve",
+            f"{__name__}.milp.benders:solve",
             "exact",
             "the paper's Benders decomposition, classical or improved",
             BendersOptions,

@@ -5,7 +5,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.multiperiod_cover.instance import BUDGET_TOLERANCE, Instance
 from hubsweep.solvers.multiperiod_cover.schedule import cheapest_schedule, schedule_cost
 
@@ -20,35 +19,25 @@ def least_budget(instance: Instance) -> float:
 
 def budget_below(instance: Instance, cost: float) -> float | None:
     """A budget that excludes `cost` and admits every cheaper design; None if there is none."""
-    return Steps(instance).below(cost)
+    return BudgetSteps(instance).below(cost)
 
 
-def refusal(instance: Instance) -> Result | None:
-    """The answer to a budget that buys no design; None for any other budget."""
-    if instance.budget == math.inf or (least := least_budget(instance)) <= instance.budget:
-        return None
-    return Result(
-        infeasible=True,
-        message=f"epsilon = {instance.params.epsilon:.14g} buys no design: the least budget is {least:.14g}.",
-    )
-
-
-class Steps:
+class BudgetSteps:
     """`budget_below` for many costs of one instance."""
 
     def __init__(self, instance: Instance) -> None:
         self.least = least_budget(instance)
-        self.grain = _grain(instance)
+        self.cost_unit = _cost_unit(instance)
 
     def below(self, cost: float) -> float | None:
         budget = cost * (1 - SMALLEST_STEP)
-        if self.grain > cost * SMALLEST_STEP:
-            # Every design costs a multiple of the grain, so none lies between two neighbouring multiples.
-            budget = float((round(cost / self.grain) - 1) * self.grain)
+        if self.cost_unit > cost * SMALLEST_STEP:
+            # Every design costs a multiple of the unit, so none lies between two neighbouring multiples.
+            budget = float((round(cost / self.cost_unit) - 1) * self.cost_unit)
         return budget if budget < cost and self.least <= budget * (1 + BUDGET_TOLERANCE) else None
 
 
-def _grain(instance: Instance) -> Fraction:
+def _cost_unit(instance: Instance) -> Fraction:
     """The largest fraction that divides every cost, such as 1 or a cent; 0 if there is none."""
     numerator, denominator = 0, 1
     for cost in np.unique([instance.open_cost, instance.close_cost]).tolist():

@@ -10,8 +10,7 @@ from pydantic import Field, field_validator, model_validator
 
 from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.core.errors import InputError
-from hubsweep.solvers.core.network import Network
-from hubsweep.solvers.core.settings import Settings
+from hubsweep.solvers.core.parameters import CommonInstance, CommonParams
 
 NAME = "multiperiod-cover"
 DEFAULT_PERIODS = 3
@@ -23,7 +22,7 @@ BUDGET_TOLERANCE = 1e-12
 """The same for a cost that equals `epsilon`."""
 
 
-class Params(Settings):
+class Params(CommonParams):
     first_keys = ("p", "alpha", "beta", "periods", "epsilon", "scenario")
 
     p: int | str = Field(description='hubs in each period: one number, or one per period as in "2/3/3"')
@@ -58,11 +57,8 @@ class Params(Settings):
 
 
 @dataclass(frozen=True, eq=False)
-class Instance:
+class Instance(CommonInstance[Params]):
     """Periods are numbered from 0 in code. `params.periods` is always filled in."""
-
-    network: Network
-    params: Params
 
     def __post_init__(self) -> None:
         self.network.require_symmetric(NAME)
@@ -94,10 +90,6 @@ class Instance:
         if isinstance(self.params.p, str):
             return self.params.p.count("/") + 1
         return self.params.periods or max(own.values(), default=DEFAULT_PERIODS)
-
-    @property
-    def n(self) -> int:
-        return self.network.n
 
     @property
     def periods(self) -> int:

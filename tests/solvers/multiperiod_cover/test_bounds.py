@@ -1,7 +1,7 @@
 """Each bound and pruning rule of `exact`, alone, against enumeration."""
 
+from functools import cache
 from itertools import combinations, product
-from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -9,12 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hubsweep.solvers.core.run import Run
-from hubsweep.solvers.multiperiod_cover import PROBLEM, allocation, joining
+from hubsweep.solvers.multiperiod_cover import PROBLEM
 from hubsweep.solvers.multiperiod_cover.budget import least_budget
-from hubsweep.solvers.multiperiod_cover.cost_bounds import cost_to_come
-from hubsweep.solvers.multiperiod_cover.hub_search import sets_above
-from hubsweep.solvers.multiperiod_cover.period import make_periods
-from hubsweep.solvers.multiperiod_cover.staircase import Staircase
+from hubsweep.solvers.multiperiod_cover.exact import SearchParams, label_dp
+from hubsweep.solvers.multiperiod_cover.exact.allocation.branch_and_bound import allocate
+from hubsweep.solvers.multiperiod_cover.exact.cost_bounds import cost_to_go
+from hubsweep.solvers.multiperiod_cover.exact.hub_sets import sets_above
+from hubsweep.solvers.multiperiod_cover.exact.period import make_periods
+from hubsweep.solvers.multiperiod_cover.exact.step_function import StepFunction
 from tests.solvers.multiperiod_cover.brute_force import all_plans, best_coverage, make_instance
 from tests.solvers.multiperiod_cover.cases import cases
 
@@ -22,7 +24,7 @@ from tests.solvers.multiperiod_cover.cases import cases
 def prepared(case):
     instance = make_instance(case[0], **case[1])
     run = Run(PROBLEM, instance, time_limit=1e6)
-    return instance, run, make_periods(instance, run, least_budget(instance))
+    return instance, run, make_periods(instance, run, least_budget(instance), SearchParams())
 
 
 @given(case=cases(max_n=6))
@@ -34,21 +36,22 @@ def test_cost_bounds_never_exceed_a_plans_cost(case):
     for t, period in enumerate(periods):
         assert (period.least_costs(np.array([plan[2][t] for plan in plans])) <= costs + 1e-9).all()
     first = np.array([instance.open_cost[0, list(plan[2][0])].sum() for plan in plans])
-    assert (first + cost_to_come(instance)[0] <= costs + 1e-9).all()
+    assert (first + cost_to_go(instance)[0] <= costs + 1e-9).all()
 
 
 @given(case=cases(max_n=7, max_periods=1), share=st.sampled_from([0, 0.5, 0.9, 1]))
 def test_clusters_lose_no_hub_set_and_repeat_none(case, share):
     instance, _, (period,) = prepared(case)
     flows = {hubs: best_coverage(instance, 0, hubs) for hubs in combinations(range(instance.n), period.p)}
-    floor = share * max(flows.values()) - 1e-6
-    sets, bounds = sets_above(period, Staircase.through([-1], [floor]), 10**6)
+    cutoff = share * max(flows.values()) - 1e-6
+    sets, bounds = sets_above(period, StepFunction.through([-1], [cutoff]), 10**6)
     found = dict(zip(map(tuple, sets.tolist()), bounds, strict=True))
     assert len(found) == len(sets)
     assert found.keys() <= flows.keys()
-    assert all(found[hubs] >= flow - 1e-9 for hubs, flow in flows.items() if flow > floor)
+    assert all(found[hubs] >= flow - 1e-9 for hubs, flow in flows.items() if flow > cutoff)
 
 
+@cache
 def frustrated(seed, n=12, p=3):
     """Mostly only nodes of the same hub are covered, and each node is torn between two hubs. The nodes
     form triangles of which no hub suits all three, so the linear relaxation is fractional."""
@@ -74,7 +77,7 @@ def test_allocation_is_optimal_and_bounded_at_any_effort(seed):
     problem, flows, best = frustrated(seed)
     for cutoff, sweeps in product((-np.inf, best - 0.5, best + 0.5), (0, 1, 3, 10, 10**6)):
         choice = np.empty(12, dtype=np.int64)
-        upper, lower = allocation.allocate(*problem, cutoff, 1e-9, sweeps, choice)
+        upper, lower, _ = allocate(*problem, cutoff, 1e-9, sweeps, choice, 10**6, True)
         assert upper >= best - 1e-6
         assert lower == -np.inf or lower == flows(choice[None])[0]
         if sweeps == 10**6:
@@ -84,38 +87,29 @@ def test_allocation_is_optimal_and_bounded_at_any_effort(seed):
 
 def test_branching_alone_finds_the_optimum():
     """One sweep a node and no local search leave the work to the tree."""
-    branches = []
-
-    def one_sweep(shares, leg, hop, radius, options, count, bar, sweeps):
-        return descend(shares, leg, hop, radius, options, count, bar, 1)[0], sweeps - 1
-
-    def no_moves(weight, leg, hop, radius, options, count, choice):
-        branches.append(count.max())
-        return improve(weight, leg, hop, radius, options, np.ones_like(count), choice)
-
-    descend, improve = allocation._descend, allocation.improve
-    interpreted = {name: getattr(allocation, name).py_func for name in ("allocate", "_search", "_round")}
-    with patch.multiple(allocation, _descend=one_sweep, improve=no_moves, **interpreted):
-        for seed in range(10):
-            problem, _, best = frustrated(seed)
-            assert allocation.allocate(*problem, -np.inf, 1e-9, 10**6, np.empty(12, np.int64)) == (best, best)
-    assert len(branches) > 50
+    total = 0
+    for seed in range(10):
+        problem, _, best = frustrated(seed)
+        upper, lower, branchings = allocate(*problem, -np.inf, 1e-9, 10**6, np.empty(12, np.int64), 1, False)
+        assert upper == lower == best
+        total += branchings
+    assert total > 50
 
 
-@pytest.mark.parametrize("ports", [joining.subset_ports, joining.pair_ports])
+@pytest.mark.parametrize("transitions", ["subsets", "pairs"])
 @given(case=cases(max_n=5))
-def test_join_finds_the_best_plan_through_each_set(ports, case):
+def test_labelling_finds_the_best_plan_through_each_set(transitions, case):
     instance, run, _ = prepared(case)
     plans = all_plans(instance)
     sets = [list(combinations(range(instance.n), p)) for p in instance.hub_counts]
     flows = [np.array([best_coverage(instance, t, hubs) for hubs in part]) for t, part in enumerate(sets)]
-    goal = Staircase.through(
+    cutoff = StepFunction.through(
         [-1, *(plan[0] - 1e-7 for plan in plans[::3])], [0, *(plan[1] for plan in plans[::3])]
     )
-    goal = goal.shifted(flow=-0.123)
-    with patch.multiple(joining, subset_ports=ports, pair_ports=ports):
-        floors = [joining.NO_FLOOR] * (len(sets) - 1) + [goal]
-        surpluses = joining.Join(run, [np.array(part) for part in sets], flows, floors).surpluses()
+    cutoff = cutoff.shifted(flow=-0.123)
+    cutoffs = [label_dp.NO_CUTOFF] * (len(sets) - 1) + [cutoff]
+    params = SearchParams(transitions=transitions)
+    surpluses = label_dp.LabelDP(run, [np.array(part) for part in sets], flows, cutoffs, params).surpluses()
     for t, part in enumerate(sets):
-        best = [max(flow - goal.at(cost) for cost, flow, plan in plans if plan[t] == hubs) for hubs in part]
+        best = [max(flow - cutoff.at(cost) for cost, flow, plan in plans if plan[t] == hubs) for hubs in part]
         assert surpluses[t].clip(0) == pytest.approx(np.clip(best, 0, None), abs=1e-9)

@@ -1,7 +1,7 @@
 """`exact` against brute force and against the published model."""
 
 import csv
-from contextlib import ExitStack
+from functools import partial
 from importlib.resources import files
 from itertools import count
 from unittest.mock import patch
@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.direct import solve_network
-from hubsweep.solvers.multiperiod_cover import PROBLEM, exact, hub_search, joining
-from hubsweep.solvers.multiperiod_cover.swaps import Swaps
+from hubsweep.solvers.multiperiod_cover import PROBLEM, exact
+from hubsweep.solvers.multiperiod_cover.exact import SearchParams
 from hubsweep.storage.networks import NetworkSpec, load_network
 from tests.solvers.multiperiod_cover.brute_force import assert_front, make_instance, true_front, walk
 from tests.solvers.multiperiod_cover.cases import LINE_FRONT, LINE_KEYS, cases, line
@@ -22,16 +22,23 @@ from tests.solvers.strategies import make_network
 MANY = settings(max_examples=3 * settings().max_examples)
 
 
-def handicapped():
-    """No local search, and every batch and buffer as small as it can be."""
-    stack = ExitStack()
-    stack.enter_context(patch.object(Swaps, "climb", lambda self, plan: plan))
-    stack.enter_context(patch.object(exact, "WAITING_BYTES", 100))
-    stack.enter_context(patch.object(exact, "STEPS_PER_RESTART", 3))
-    stack.enter_context(patch.object(hub_search, "BUNDLE", 1))
-    stack.enter_context(patch.object(hub_search, "batch_size", lambda period: 2))
-    stack.enter_context(patch.object(joining, "EDGES_PER_CALL", 5))
-    return stack
+HANDICAPPED = SearchParams(
+    local_search=False,
+    queue_bytes=100,
+    steps_per_restart=3,
+    bundle_size=1,
+    batch_size=2,
+    edges_per_call=5,
+    sweeps_per_node=1,
+)
+"""No local search, and every batch and buffer as small as it can be."""
+
+SEARCH_PARAMS = st.sampled_from([SearchParams(), HANDICAPPED])
+
+
+def searching_with(params):
+    """Makes `solve_network` pass `params` to the method."""
+    return patch.object(exact, "solve", partial(exact.solve, params=params))
 
 
 def test_front_checked_by_hand():
@@ -41,32 +48,32 @@ def test_front_checked_by_hand():
 
 
 @MANY
-@given(case=cases(max_n=6), handicap=st.booleans())
-def test_whole_front_equals_brute_force(case, handicap):
+@given(case=cases(max_n=6), params=SEARCH_PARAMS)
+def test_whole_front_equals_brute_force(case, params):
     network, keys = case
-    with handicapped() if handicap else ExitStack():
+    with searching_with(params):
         steps = solve_network(PROBLEM, network, epsilon="front", **keys).steps
     assert_front(steps, true_front(make_instance(network, **keys)))
 
 
 @MANY
-@given(case=cases(max_n=6), handicap=st.booleans())
-def test_walked_front_equals_brute_force(case, handicap):
+@given(case=cases(max_n=6), params=SEARCH_PARAMS)
+def test_walked_front_equals_brute_force(case, params):
     network, keys = case
-    with handicapped() if handicap else ExitStack():
+    with searching_with(params):
         steps = walk(network, "exact", **keys)
     assert_front(steps, true_front(make_instance(network, **keys)))
 
 
 @MANY
-@given(case=cases(max_n=6), looks=st.integers(0, 150), whole=st.booleans(), handicap=st.booleans())
-def test_bounds_hold_wherever_it_is_stopped(case, looks, whole, handicap):
+@given(case=cases(max_n=6), looks=st.integers(0, 150), whole=st.booleans(), params=SEARCH_PARAMS)
+def test_bounds_hold_wherever_it_is_stopped(case, looks, whole, params):
     network, keys = case
     front = true_front(make_instance(network, **keys))
     epsilon = "front" if whole else front[len(front) // 2][1] + 1e-9
     clock = count()
     with (
-        handicapped() if handicap else ExitStack(),
+        searching_with(params),
         patch.object(Run, "expired", property(lambda run: next(clock) >= looks)),
     ):
         steps = solve_network(PROBLEM, network, epsilon=epsilon, **keys).steps
@@ -78,12 +85,10 @@ def test_bounds_hold_wherever_it_is_stopped(case, looks, whole, handicap):
             assert (step.verdict.objective, step.verdict.second_objective) == pytest.approx((flow, cost))
 
 
-@pytest.mark.parametrize(
-    ("module", "limit"), [(exact, "MOST_SETS"), (joining, "MOST_EDGES"), (joining, "MOST_LABELS")]
-)
-def test_without_room_to_join_it_says_so_and_claims_no_proof(module, limit):
+@pytest.mark.parametrize("limit", ["max_hub_sets", "max_edges", "max_labels"])
+def test_without_room_to_join_it_says_so_and_claims_no_proof(limit):
     network, keys = make_network(1, 7, periods=3), {"p": "2/3/2", "alpha": 0.5, "beta": 60.0}
-    with patch.object(module, limit, 0):
+    with searching_with(SearchParams(**{limit: 0})):
         steps = solve_network(PROBLEM, network, epsilon="front", **keys).steps
     assert "too many hub sets" in steps[0].verdict.message
     assert "feasible" in {step.verdict.status for step in steps} <= {"feasible", "optimal"}

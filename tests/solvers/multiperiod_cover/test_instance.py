@@ -120,7 +120,7 @@ def test_generated_periods_follow_the_paper_and_the_scenario():
         assert (getattr(short, name) != getattr(other, name)).any()
 
 
-def test_the_step_is_the_grain_of_the_costs():
+def test_the_step_is_the_unit_of_the_costs():
     quarters = make_instance(line(), **LINE_KEYS)
     assert [budget_below(quarters, cost) for cost in (3.25, 2, 1.5)] == [3, 1.75, None]
     whole = make_instance(without_periods(), **LINE_KEYS)

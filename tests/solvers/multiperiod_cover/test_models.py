@@ -9,7 +9,7 @@ from hypothesis import given, settings
 
 from hubsweep.solvers.direct import solve_network
 from hubsweep.solvers.multiperiod_cover import PROBLEM, MultiperiodDesign
-from hubsweep.solvers.multiperiod_cover.benders import dual_solution
+from hubsweep.solvers.multiperiod_cover.milp.benders import dual_solution
 from tests.solvers.multiperiod_cover.brute_force import assert_front, make_instance, true_front, walk
 from tests.solvers.multiperiod_cover.cases import LINE_FRONT, LINE_KEYS, cases, line
 from tests.solvers.strategies import make_network

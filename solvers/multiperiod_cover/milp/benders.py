@@ -20,18 +20,18 @@ from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.mip.driver import require_room
-from hubsweep.solvers.multiperiod_cover import location
-from hubsweep.solvers.multiperiod_cover.budget import refusal
 from hubsweep.solvers.multiperiod_cover.instance import Instance
-from hubsweep.solvers.multiperiod_cover.lexicographic import Lexicographic, covered_pairs
-from hubsweep.solvers.multiperiod_cover.milp import NOT_BUILT
+from hubsweep.solvers.multiperiod_cover.milp import location
+from hubsweep.solvers.multiperiod_cover.milp.lexicographic import Lexicographic, covered_pairs
+from hubsweep.solvers.multiperiod_cover.milp.model import NOT_BUILT
 from hubsweep.solvers.multiperiod_cover.options import BendersOptions
+from hubsweep.solvers.multiperiod_cover.presolve import presolve
 from hubsweep.solvers.multiperiod_cover.schedule import cheapest_schedule
 
 
 def solve(instance: Instance, options: BendersOptions, run: Run) -> Result:
-    if refused := refusal(instance):
-        return refused
+    if infeasible := presolve(instance):
+        return infeasible
     scale = location.row_scale(float(instance.flows.sum()))
     model = location.location_model(instance)
     model.Z = pyo.Var(domain=pyo.NonNegativeReals)  # the flow times `scale`

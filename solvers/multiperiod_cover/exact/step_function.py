@@ -18,7 +18,7 @@ def non_dominated(costs: Floats, flows: Floats) -> Ints:
 
 
 @dataclass(frozen=True)
-class Staircase:
+class StepFunction:
     """`flows[s]` holds from `costs[s]` up to the next cost. The first step is (-∞, -∞)."""
 
     costs: Floats
@@ -32,7 +32,7 @@ class Staircase:
         return cls(np.concatenate([[-np.inf], costs[steps]]), np.concatenate([[-np.inf], flows[steps]]))
 
     @classmethod
-    def combine(cls, rule: Callable[..., Floats], parts: Iterable["Staircase"]) -> Self:
+    def combine(cls, rule: Callable[..., Floats], parts: Iterable["StepFunction"]) -> Self:
         """`rule(flows, axis=0)` over the parts, such as `np.sum` or `np.max`."""
         parts = list(parts)
         costs = np.unique(np.concatenate([part.costs[1:] for part in parts]))
@@ -41,8 +41,8 @@ class Staircase:
     def at(self, cost: float | Floats) -> Any:
         return self.flows[self.costs.searchsorted(cost, side="right") - 1]
 
-    def shifted(self, *, cost: float = 0.0, flow: float = 0.0) -> "Staircase":
-        return Staircase(self.costs + cost, self.flows + flow)
+    def shifted(self, *, cost: float = 0.0, flow: float = 0.0) -> "StepFunction":
+        return StepFunction(self.costs + cost, self.flows + flow)
 
-    def with_point(self, cost: float, flow: float) -> "Staircase":
+    def with_point(self, cost: float, flow: float) -> "StepFunction":
         return self.through(np.append(self.costs[1:], cost), np.append(self.flows[1:], flow))

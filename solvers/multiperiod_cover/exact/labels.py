@@ -1,4 +1,4 @@
-"""Lists of non-dominated (cost, flow) labels, one for each hub set, and the kernels that pass them on."""
+"""Lists of non-dominated (cost, flow) labels, one for each hub set, and the kernels that extend them."""
 
 from typing import NamedTuple
 
@@ -21,19 +21,19 @@ class Labels(NamedTuple):
 
 
 @kernel
-def gather(
+def extend_labels(
     labels: Labels,
     first_edge: Ints,
     source: Ints,
     edge_cost: Floats,
     gain: Floats,
-    floor_costs: Floats,
-    floor_flows: Floats,
+    cutoff_costs: Floats,
+    cutoff_flows: Floats,
 ) -> Labels:
     """For each target r, merge the lists `source[e]` of its edges, `first_edge[r]` to `first_edge[r + 1]`.
 
-    A label pays its edge's cost and gains the target's flow. It is kept if it is above the floor, and
-    no other is as cheap and covers as much: from here on both have the same ways to go on.
+    A label pays its edge's cost and gains the target's flow. It is kept if it is above the cutoff, and
+    not dominated: a label that is as cheap and covers as much has the same extensions.
     """
     start = np.zeros(len(first_edge), np.int64)
     table, merged = np.empty((1024, 3)), np.empty((64, 3))
@@ -54,7 +54,7 @@ def gather(
         kept = first
         for row in range(first, end):
             cost, flow = table[row, COST], table[row, FLOW] + gain[target]
-            if flow > height(floor_costs, floor_flows, cost):
+            if flow > step_value(cutoff_costs, cutoff_flows, cost):
                 _put(table, kept, cost, flow, table[row, ORIGIN])
                 kept += 1
         start[target + 1] = kept
@@ -95,8 +95,8 @@ def _longer(table: Floats, used: int, rows: int) -> Floats:
 
 
 @kernel
-def height(costs: Floats, flows: Floats, cost: float) -> float:
-    """`Staircase.at`."""
+def step_value(costs: Floats, flows: Floats, cost: float) -> float:
+    """`StepFunction.at`."""
     low, high = 0, len(costs)
     while high - low > 1:
         middle = (low + high) // 2
@@ -105,15 +105,19 @@ def height(costs: Floats, flows: Floats, cost: float) -> float:
 
 
 @kernel
-def meet(past: Labels, future: Labels, goal_costs: Floats, goal_flows: Floats) -> tuple[Floats, Bools]:
-    """For each hub set, by how much its best plan beats the goal; and the future labels of such plans."""
-    surplus, useful = np.empty(len(past.start) - 1), np.zeros(len(future.table), np.bool_)
+def join_labels(
+    forward: Labels, backward: Labels, cutoff_costs: Floats, cutoff_flows: Floats
+) -> tuple[Floats, Bools]:
+    """For each hub set, by how much its best plan beats the cutoff; and the backward labels of such plans."""
+    surplus, useful = np.empty(len(forward.start) - 1), np.zeros(len(backward.table), np.bool_)
     for r in range(len(surplus)):
         surplus[r] = -np.inf
-        for b in range(future.start[r], future.start[r + 1]):
-            for a in range(past.start[r], past.start[r + 1]):
-                goal = height(goal_costs, goal_flows, past.table[a, COST] + future.table[b, COST])
-                above = past.table[a, FLOW] + future.table[b, FLOW] - goal
+        for b in range(backward.start[r], backward.start[r + 1]):
+            for a in range(forward.start[r], forward.start[r + 1]):
+                cutoff = step_value(
+                    cutoff_costs, cutoff_flows, forward.table[a, COST] + backward.table[b, COST]
+                )
+                above = forward.table[a, FLOW] + backward.table[b, FLOW] - cutoff
                 surplus[r] = max(surplus[r], above)
                 useful[b] |= above > 0
     return surplus, useful

@@ -19,26 +19,26 @@ from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.mip.driver import require_room, solve_lp
-from hubsweep.solvers.multiperiod_cover import location
-from hubsweep.solvers.multiperiod_cover.budget import refusal
 from hubsweep.solvers.multiperiod_cover.instance import Instance
-from hubsweep.solvers.multiperiod_cover.lexicographic import Lexicographic
+from hubsweep.solvers.multiperiod_cover.milp import location
+from hubsweep.solvers.multiperiod_cover.milp.lexicographic import Lexicographic
 from hubsweep.solvers.multiperiod_cover.options import MilpOptions
+from hubsweep.solvers.multiperiod_cover.presolve import presolve
 
 NOT_BUILT = Result(message="the time ran out while the model was built")
 
 
 def solve(instance: Instance, options: MilpOptions, run: Run) -> Result:
-    if refused := refusal(instance):
-        return refused
+    if infeasible := presolve(instance):
+        return infeasible
     model = build(instance, options, run, relaxed=False)
     return NOT_BUILT if model is None else Lexicographic(instance, model, run, options.solver).solve()
 
 
 def relax(instance: Instance, options: MilpOptions, run: Run) -> Result:
     """The linear relaxation of Problem 1."""
-    if refused := refusal(instance):
-        return refused
+    if infeasible := presolve(instance):
+        return infeasible
     model = build(instance, options, run, relaxed=True)
     if model is None:
         return NOT_BUILT

@@ -12,14 +12,12 @@ from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.mip.driver import solve_model
 from hubsweep.solvers.mip.outcome import Outcome
-from hubsweep.solvers.multiperiod_cover import location
 from hubsweep.solvers.multiperiod_cover.budget import least_budget
+from hubsweep.solvers.multiperiod_cover.design import MultiperiodDesign
 from hubsweep.solvers.multiperiod_cover.instance import Instance
+from hubsweep.solvers.multiperiod_cover.milp import location
 from hubsweep.solvers.multiperiod_cover.schedule import schedule_cost
-from hubsweep.solvers.multiperiod_cover.solution import MultiperiodDesign
-
-SAME_FLOW = 1e-12
-"""Covered flows this close, relatively, are a tie."""
+from hubsweep.solvers.search.tolerances import ROUNDING_NOISE
 
 CLOSED_GAP = 1e-8
 FLOW_MARGIN = 1e-7
@@ -60,7 +58,7 @@ class Lexicographic:
     def solve(self, start: Ints | None = None) -> Result:
         if start is not None:
             self._offer(start)
-            self._refute(start)
+            self._cut_off(start)
         proved = self._most_flow()
         if proved:
             self._least_cost()
@@ -78,16 +76,16 @@ class Lexicographic:
         """Problem 1. Returns whether it was solved."""
         self.model.most_flow = pyo.Objective(expr=self.model.flow, sense=pyo.maximize)
         while True:
-            outcome, hub_of = self._solve_once(on_bound=self._lower_the_bound)
+            outcome, hub_of = self._solve_once(on_bound=self._tighten_bound)
             if outcome.bound is not None or outcome.status == "infeasible":
-                self._lower_the_bound(-math.inf if outcome.bound is None else outcome.bound)
+                self._tighten_bound(-math.inf if outcome.bound is None else outcome.bound)
             self._end_round()
             if self.best and (self.bound <= self.flow * (1 + CLOSED_GAP) or self.bound < self._least_flow()):
                 self.bound = self.flow if self.flow == 0 else self.bound
                 return True
             if hub_of is None or outcome.status != "optimal":
                 return False
-            self._refute(hub_of)
+            self._cut_off(hub_of)
 
     def _least_flow(self) -> float:
         """Half the smallest positive flow: a bound below it says that nothing can be covered."""
@@ -110,7 +108,7 @@ class Lexicographic:
                 self.cost_bound = max(self.cost_bound, outcome.bound)
             if hub_of is None or outcome.status != "optimal":
                 return
-            self._refute(hub_of)
+            self._cut_off(hub_of)
 
     def _solve_once(self, **keys: Any) -> tuple[Outcome, Ints | None]:
         if self.run.expired:
@@ -132,7 +130,7 @@ class Lexicographic:
         self._offer(hub_of)
         return outcome, hub_of
 
-    def _lower_the_bound(self, bound: float) -> None:
+    def _tighten_bound(self, bound: float) -> None:
         # The model's bound leaves out the excluded designs, of which none beats the best one.
         self.bound = min(self.bound, max(bound, self.flow))
         if self.flow > 0 or self.bound >= self._least_flow():
@@ -149,13 +147,16 @@ class Lexicographic:
     def _offer(self, hub_of: Ints) -> None:
         cost = self._cost_of(hub_of)
         flow = float((self.instance.flows * covered_pairs(self.instance, hub_of)).sum())
-        tie = math.isclose(flow, self.flow, rel_tol=SAME_FLOW)
+        tie = math.isclose(flow, self.flow, rel_tol=ROUNDING_NOISE)
         if cost <= self.instance.budget and (cost < self.cost if tie else flow > self.flow):
             self.best, self.flow, self.cost = MultiperiodDesign(hub_of=hub_of.tolist()), flow, cost
             self.run.report(self.best)
 
-    def _refute(self, hub_of: Ints) -> None:
-        """Keep the model from overrating this design again."""
+    def _cut_off(self, hub_of: Ints) -> None:
+        """Add an optimality cut at this design, or a no-good cut if it is over the budget or has one.
+
+        No better design is lost: this one has been scored, and the cost depends on the hubs alone.
+        """
         if self._cost_of(hub_of) > self.instance.budget:
             location.exclude_schedule(self.model, hub_of)
         elif self.add_cut is None or hub_of.tobytes() in self._cut_at:

@@ -1,4 +1,4 @@
-"""A tree of clusters of nearby nodes, which lets one bound speak for many hub sets.
+"""A tree of clusters of nearby nodes, which lets one bound hold for many hub sets.
 
 A family of hub sets is a sorted row of p clusters: one hub from each, and m different hubs from a cluster
 that stands m times. Clusters 0 to n - 1 are the nodes themselves, so a row of those is a single hub set.
@@ -10,11 +10,11 @@ from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.search.jit import kernel
 
 
-class Clusters:
+class ClusterTree:
     """Complete linkage: a cluster is never wider than one with a higher number.
 
-    `leg` and `hop` hold the shortest distances from any member of a cluster. With them no path is longer than
-    in any hub set of a family, so the star bound holds for the whole family, triangle inequality or not.
+    `leg` and `transfer` hold the shortest distances from any member of a cluster. No path is then longer
+    than in any hub set of a family, so the node bound holds for the whole family, triangle inequality or not.
     """
 
     def __init__(self, distance: Floats, alpha: float) -> None:
@@ -32,21 +32,24 @@ class Clusters:
             width[a] = width[:, a] = np.maximum(width[a], width[b])
             width[b] = width[:, b] = np.inf
             cluster_at[a] = cluster
-        self.hop = alpha * np.array([self.leg[:, members].min(axis=1) for members in self.members])
+        self.transfer = alpha * np.array([self.leg[:, members].min(axis=1) for members in self.members])
         self.size = np.array([len(members) for members in self.members])
         self.root = 2 * n - 2
 
-    def cheapest(self, toll: Floats, p: int) -> Floats:
-        """For each cluster, its members' p smallest tolls in order."""
+    def cheapest(self, hub_cost: Floats, p: int) -> Floats:
+        """For each cluster, its members' p smallest hub costs in order."""
         table = np.zeros((len(self.members), p))
         for cluster, members in enumerate(self.members):
-            table[cluster, : len(members)] = np.sort(toll[members])[:p]
+            table[cluster, : len(members)] = np.sort(hub_cost[members])[:p]
         return table
 
 
 @kernel
 def split(families: Ints, halves: Ints, size: Ints) -> tuple[Ints, Ints]:
-    """Deal the hubs of each family's widest cluster to its halves in every way. Also returns the parents."""
+    """Branch: divide the hubs of each family's widest cluster between its halves in every way.
+
+    Each hub set of a family is in exactly one child. Also returns each child's parent.
+    """
     p = families.shape[1]
     children = np.empty((len(families) * (p + 1), p), np.int64)
     parent, made = np.empty(len(children), np.int64), 0
@@ -75,8 +78,8 @@ def _insert(rows: Ints, row: int, length: int, cluster: int) -> None:
 
 
 @kernel
-def least_tolls(families: Ints, cheapest: Floats) -> Floats:
-    """The smallest sum of tolls in each family: m hubs from a cluster pay at least its m smallest."""
+def least_hub_costs(families: Ints, cheapest: Floats) -> Floats:
+    """The smallest sum of hub costs in each family: m hubs of a cluster cost at least its m smallest."""
     total = np.zeros(len(families))
     for row in range(len(families)):
         rank = 0

@@ -4,35 +4,42 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hubsweep.solvers.multiperiod_cover.incumbents import Incumbents
-from hubsweep.solvers.multiperiod_cover.period import Hubs
+from hubsweep.solvers.multiperiod_cover.exact.pareto_archive import ParetoArchive
+from hubsweep.solvers.multiperiod_cover.exact.period import Hubs
+from hubsweep.solvers.multiperiod_cover.exact.search_params import SearchParams
 from hubsweep.solvers.multiperiod_cover.schedule import schedule_cost
 
 TRIES = 12
 """How many of a hub's moves, those of the best bounds, get an allocation."""
 
 
-class Swaps:
-    def __init__(self, found: Incumbents) -> None:
-        self.found, self.instance, self.run, self.periods = found, found.instance, found.run, found.periods
+class SwapSearch:
+    def __init__(self, archive: ParetoArchive, params: SearchParams) -> None:
+        self.params = params
+        self.archive, self.instance, self.run, self.periods = (
+            archive,
+            archive.instance,
+            archive.run,
+            archive.periods,
+        )
 
     def score(self, plan: Sequence[Hubs]) -> tuple[float, float]:
-        """The plan's flow and cost. It goes to the incumbents."""
-        flow = sum(period.quick_flow(hubs) for period, hubs in zip(self.periods, plan, strict=True))
+        """The plan's flow and cost. It goes to the archive."""
+        flow = sum(period.heuristic_flow(hubs) for period, hubs in zip(self.periods, plan, strict=True))
         cost = self._cost(plan)
-        self.found.add([(cost, plan)])
+        self.archive.add([(cost, plan)])
         return flow, cost
 
-    def climb(self, plan: Sequence[Hubs]) -> Sequence[Hubs]:
+    def hill_climb(self, plan: Sequence[Hubs]) -> Sequence[Hubs]:
         """Move hubs while that covers more within the budget, or as much for less."""
         flow, cost = self.score(plan)
-        improved = True
+        improved = self.params.local_search
         while improved:
             improved = False
             for hub in sorted({hub for hubs in plan for hub in hubs}):
                 for moved in self._promising(plan, hub, flow, cost):
                     new_flow, new_cost = self.score(moved)
-                    if new_flow > flow + self.found.tie or (new_flow >= flow and new_cost < cost):
+                    if new_flow > flow + self.archive.tie or (new_flow >= flow and new_cost < cost):
                         plan, flow, cost, improved = moved, new_flow, new_cost, True
                         break
         return plan
@@ -50,15 +57,15 @@ class Swaps:
         moves = [] if self.run.expired else self._moves(plan, hub)
         if not moves:
             return []
-        costs, no_bar = np.array([move[0] for move in moves]), np.full(len(moves), -np.inf)
+        costs, no_cutoff = np.array([move[0] for move in moves]), np.full(len(moves), -np.inf)
         bounds = sum(
-            period.bounds(np.array([moved[t] for _, moved in moves]), no_bar)
+            period.bounds(np.array([moved[t] for _, moved in moves]), no_cutoff)
             for t, period in enumerate(self.periods)
         )
-        hopeful = np.flatnonzero(
-            bounds > np.where(costs < cost, flow - self.found.tie, flow + self.found.tie)
+        candidates = np.flatnonzero(
+            bounds > np.where(costs < cost, flow - self.archive.tie, flow + self.archive.tie)
         )
-        order = hopeful[np.lexsort((costs[hopeful], -np.asarray(bounds)[hopeful]))]
+        order = candidates[np.lexsort((costs[candidates], -np.asarray(bounds)[candidates]))]
         return [moves[move][1] for move in order[:TRIES]]
 
     def _moves(self, plan: Sequence[Hubs], hub: int) -> list[tuple[float, list[Hubs]]]:

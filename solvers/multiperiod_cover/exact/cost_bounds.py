@@ -6,16 +6,17 @@ from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.multiperiod_cover.instance import Instance
 
 
-def hub_tolls(instance: Instance) -> tuple[Floats, Floats]:
-    """`base` and `toll`: a design with the hubs S in period t costs at least base[t] + Σ_S toll[t, k].
+def hub_cost_bounds(instance: Instance) -> tuple[Floats, Floats]:
+    """A design with the hubs S in period t costs at least `base[t]` + Σ_S `hub_cost[t, k]`. Returns both.
 
-    Openings minus closings in a period equal the rise in p. So any `price` may be taken off each opening,
-    added to each closing and charged for the rise, and no design's cost changes. After that each node
-    takes its cheapest history, alone, among those that agree with S in period t.
+    This is a Lagrangian relaxation of the number of hubs. Openings minus closings in a period equal the rise
+    in p, so any multiplier may be taken off each opening, added to each closing and charged for the rise, and
+    no design's cost changes. Each node then takes its cheapest history, alone, among those that agree with S
+    in period t.
     """
     rises = np.diff([0, *instance.hub_counts])
-    price = _prices(instance)
-    opening, closing = instance.open_cost - price[:, None], instance.close_cost + price[:, None]
+    multiplier = _multipliers(instance)
+    opening, closing = instance.open_cost - multiplier[:, None], instance.close_cost + multiplier[:, None]
     on, off = np.empty_like(opening), np.empty_like(opening)
     was_on, was_off = np.full(instance.n, np.inf), np.zeros(instance.n)
     for t in range(instance.periods):
@@ -26,21 +27,21 @@ def hub_tolls(instance: Instance) -> tuple[Floats, Floats]:
         on[t] += if_on
         off[t] += if_off
         if_on, if_off = np.minimum(if_on, if_off + closing[t]), np.minimum(if_off, if_on + opening[t])
-    return price @ rises + off.sum(axis=1), on - off
+    return multiplier @ rises + off.sum(axis=1), on - off
 
 
-def _prices(instance: Instance) -> Floats:
+def _multipliers(instance: Instance) -> Floats:
     """What the last change that p forces in each period costs at least."""
-    price = np.zeros(instance.periods)
+    multiplier = np.zeros(instance.periods)
     for t, rise in enumerate(np.diff([0, *instance.hub_counts])):
         if rise > 0:
-            price[t] = np.sort(instance.open_cost[t])[rise - 1]
+            multiplier[t] = np.sort(instance.open_cost[t])[rise - 1]
         elif rise < 0:
-            price[t] = -np.sort(instance.close_cost[t])[-rise - 1]
-    return price
+            multiplier[t] = -np.sort(instance.close_cost[t])[-rise - 1]
+    return multiplier
 
 
-def cost_to_come(instance: Instance) -> Floats:
+def cost_to_go(instance: Instance) -> Floats:
     """For each period, the least that the later changes in p cost: each takes the cheapest nodes."""
     forced = [
         np.sort(instance.open_cost[t] if rise > 0 else instance.close_cost[t])[: abs(rise)].sum()
