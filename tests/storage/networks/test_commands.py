@@ -65,7 +65,7 @@ def test_print(solved, capsys):
     summary, pairs = capsys.readouterr().out.split("\nPairs\n")
     assert all(name in summary and name in pairs for name in NAMES)
     assert ("capacity" in summary) == (problem.name in CAPACITATED)
-    score = problem.check(instance, design)
+    score = problem.score(instance, design)
     assert f"{score.second_objective or score.objective:,.2f}" in summary.partition("\ntotal")[2]
 
 

@@ -1,6 +1,5 @@
 import os
 import resource
-import shutil
 import subprocess
 import sys
 from contextlib import ExitStack, contextmanager, suppress
@@ -14,33 +13,38 @@ from tests.storage.store.rows import contents, ids, read_directly, rows, stored
 
 WRITER = [sys.executable, "-m", "tests.storage.store.writer"]
 ROOT = Path(__file__).parents[3]
+KILLS = ("commit-exchange", "retry-exchange", "retry-journal", "compact-exchange", "compact-journal")
 
 
 def statuses(store):
     return sorted(zip(*store.read(["run_id", "status"]).to_pydict().values(), strict=True))
 
 
-@pytest.mark.parametrize(
-    ("change", "swap"),
-    [
-        ("commit", "exchange"),
-        *((change, swap) for change in ("retry", "compact") for swap in ("exchange", "journal")),
-    ],
-)
-def test_a_kill_at_any_step_leaves_the_old_rows_or_the_new(store, folder, tmp_path, change, swap):
+@pytest.fixture(scope="module")
+def killed(tmp_path_factory):
+    """The rows before the change, the folder of the copies, and each case's number of steps.
+
+    One process serves all cases, since starting it costs more than the kills.
+    """
+    folder = tmp_path_factory.mktemp("killed")
+    store = Store(folder / "original", create=True)
     store.commit(rows([0]) + rows([1], "crashed"))
     store.commit(rows([2]))
-    old = statuses(store)
-    for step in range(40):
-        shutil.copytree(folder, tmp_path / "copies" / str(step))
-    command = [*WRITER, "kill_at_each_step", tmp_path / "copies", change, swap]
-    steps = int(subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, check=True, timeout=300).stdout)
-    new = statuses(Store(tmp_path / "copies" / str(steps)))
+    command = [*WRITER, "kill_at_each_step", folder / "original", folder, *KILLS]
+    printed = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, check=True, timeout=300).stdout
+    return statuses(store), folder, dict(zip(KILLS, map(int, printed.split()), strict=True))
+
+
+@pytest.mark.parametrize("case", KILLS)
+def test_a_kill_at_any_step_leaves_the_old_rows_or_the_new(killed, case):
+    old, copies, steps_of = killed
+    (change, swap), steps = case.split("-"), steps_of[case]
+    new = statuses(Store(copies / case / str(steps)))
     assert steps >= 4
     assert (new == old) == (change == "compact")
 
     for step in range(steps):
-        copy = tmp_path / "copies" / str(step)
+        copy = copies / case / str(step)
         survivor = Store(copy)
         found = statuses(survivor)
         assert found in (old, new)

@@ -3,6 +3,7 @@
 `python -m tests.storage.store.writer NAME ARGS...`."""
 
 import os
+import shutil
 import signal
 import sys
 import traceback
@@ -20,24 +21,30 @@ CHANGES = {
 DISK_CALLS = ("fsync", "replace", "link", "unlink", "mkdir", "rmdir")
 
 
-def kill_at_each_step(parent, change, swap):
-    """Make `change` to the stores 0, 1, ... of `parent`, with a SIGKILL before that call to the disk.
-
-    Print the number of the first store whose change ran to its end.
+def kill_at_each_step(original, parent, *cases):
+    """For each case `CHANGE-SWAP`, make that change to copies of `original` in `parent/CASE/0`, `1`, ...,
+    with a SIGKILL before that call to the disk. Print the number of the copy whose change ran to its end.
     """
-    for step in range(len(os.listdir(parent))):
-        if (child := os.fork()) == 0:
-            try:
-                store = Store(f"{parent}/{step}")
-                _die_before_call(step, swap)
-                CHANGES[change](store)
-            except BaseException:
-                traceback.print_exc()
-                os._exit(1)
-            os._exit(0)
-        if (code := os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])) != -signal.SIGKILL:
-            print(step)
-            sys.exit(code)
+    for case in cases:
+        step = 0
+        while _killed(shutil.copytree(original, f"{parent}/{case}/{step}"), step, *case.split("-")):
+            step += 1
+        print(step, flush=True)
+
+
+def _killed(folder, step, change, swap):
+    if (child := os.fork()) == 0:
+        try:
+            store = Store(folder)
+            _die_before_call(step, swap)
+            CHANGES[change](store)
+        except BaseException:
+            traceback.print_exc()
+            os._exit(1)
+        os._exit(0)
+    code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    assert code in (0, -signal.SIGKILL)
+    return code != 0
 
 
 def _die_before_call(step, swap):
