@@ -1,10 +1,11 @@
 """Incomplete hub location-routing (Setak, Karimi and Rastani 2013)."""
 
 from hubsweep.solvers.core.problem import Method, Problem
+from hubsweep.solvers.incomplete_routing.checker import check
+from hubsweep.solvers.incomplete_routing.design import RoutingDesign
+from hubsweep.solvers.incomplete_routing.display import pairs, panels
 from hubsweep.solvers.incomplete_routing.instance import NAME, Instance, Params
 from hubsweep.solvers.incomplete_routing.options import ExactOptions, LocalSearchOptions, ModelOptions
-from hubsweep.solvers.incomplete_routing.routes import pairs, panels
-from hubsweep.solvers.incomplete_routing.solution import RoutingDesign, check
 
 __all__ = ["PROBLEM", "RoutingDesign"]
 
@@ -22,13 +23,13 @@ PROBLEM = Problem(
             "exact",
             f"{__name__}.exact:solve",
             "exact",
-            "branch and bound on prices for hubs and links",
+            "branch and bound on a Lagrangian relaxation of the path formulation",
             ExactOptions,
             version="b93d693fb372",
         ),
         Method(
             "local-search",
-            f"{__name__}.local_search:solve",
+            f"{__name__}.heuristics.local_search:solve",
             "heuristic",
             "iterated local search on hubs and links",
             LocalSearchOptions,

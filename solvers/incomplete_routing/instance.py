@@ -9,13 +9,12 @@ from pydantic import Field
 
 from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.core.errors import InputError
-from hubsweep.solvers.core.network import Network
-from hubsweep.solvers.core.settings import Settings
+from hubsweep.solvers.core.parameters import CommonInstance, CommonParams
 
 NAME = "incomplete-routing"
 
 
-class Params(Settings):
+class Params(CommonParams):
     first_keys = ("alpha", "hub_cost", "hub_link_rate", "link_rate", "allocation", "tree", "direct_links")
 
     alpha: float = Field(ge=0, le=1, description="the factor on a unit's cost along a hub link, from 0 to 1")
@@ -34,10 +33,7 @@ class Params(Settings):
 
 
 @dataclass(frozen=True, eq=False)
-class Instance:
-    network: Network
-    params: Params
-
+class Instance(CommonInstance[Params]):
     def __post_init__(self) -> None:
         if self.network.n < 2:
             raise InputError(

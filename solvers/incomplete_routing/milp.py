@@ -16,9 +16,9 @@ import pyomo.environ as pyo
 
 from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.core.run import Run
+from hubsweep.solvers.incomplete_routing.design import Pairs, RoutingDesign
 from hubsweep.solvers.incomplete_routing.instance import Instance
 from hubsweep.solvers.incomplete_routing.options import Cuts, ModelOptions
-from hubsweep.solvers.incomplete_routing.solution import Pairs, RoutingDesign
 from hubsweep.solvers.mip import driver
 
 

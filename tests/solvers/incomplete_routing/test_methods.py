@@ -4,6 +4,7 @@ from itertools import count
 from typing import get_args
 from unittest.mock import patch
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -11,9 +12,11 @@ from hypothesis import strategies as st
 
 from hubsweep.solvers.core.network import Network
 from hubsweep.solvers.core.run import Run
-from hubsweep.solvers.direct import solve_network
-from hubsweep.solvers.incomplete_routing import exact, ledger, relaxation
-from hubsweep.solvers.incomplete_routing.options import Cuts
+from hubsweep.solvers.direct import Answer, judge_steps, solve_network
+from hubsweep.solvers.incomplete_routing import PROBLEM, exact
+from hubsweep.solvers.incomplete_routing.exact.search_params import SearchParams
+from hubsweep.solvers.incomplete_routing.options import Cuts, ExactOptions
+from hubsweep.solvers.incomplete_routing.problem_data import problem_data
 from tests.solvers.incomplete_routing.brute_force import OPTIONS, optimum, prices
 from tests.solvers.strategies import make_network, networks
 
@@ -24,6 +27,15 @@ KEYS = {"alpha": 0.5, "hub_link_rate": 12.0, "link_rate": 5.0}
 
 def solve(network, method, **keys):
     return solve_network("incomplete-routing", network, method, **keys)
+
+
+def solve_exact(network, params, **keys):
+    """`exact` under these `SearchParams`, with no help from the local search."""
+    instance = PROBLEM.instance(network, PROBLEM.params.parse(keys, PROBLEM.name))
+    run = Run(PROBLEM, instance, time_limit=600.0)
+    result = exact.solve(instance, ExactOptions(start="none"), run, params)
+    steps = judge_steps(PROBLEM, instance, result, run.progress)
+    return Answer(steps, instance, run.progress, run.elapsed, run.clock.cpu_seconds)
 
 
 def assert_proves(answer, expected):
@@ -39,8 +51,8 @@ def test_exact_and_local_search_against_brute_force(options, network, keys):
     assert_proves(solve(network, "exact", **keys), expected)
     assert_proves(solve(network, "exact", start="none", **keys), expected)
     # Weak bounds force branching on links, fixing and propagation, down to single designs.
-    with patch.multiple(exact, ROUND=3, PATIENCE=0, PROGRESS=np.inf):
-        assert_proves(solve(network, "exact", start="none", **keys), expected)
+    weak = SearchParams(iterations_per_round=3, patience=0, min_progress=np.inf)
+    assert_proves(solve_exact(network, weak, **keys), expected)
     found = solve(network, "local-search", iterations=1, **keys).verdict
     assert found.status == "feasible"
     assert found.objective >= expected * (1 - 1e-9)
@@ -100,15 +112,12 @@ def test_exact_stopped_at_any_point_has_a_design_and_a_valid_bound(options):
     assert statuses == {"feasible", "optimal"}
 
 
-@pytest.mark.parametrize(
-    ("module", "limits"),
-    [(exact, {"SAVED_BYTES": 1}), (ledger, {"SPARE_SLOTS": 6}), (relaxation, {"PAIRS_AT_ONCE": 4})],
-)
-def test_exact_is_right_when_short_of_room(module, limits):
+@pytest.mark.parametrize("limits", [{"warm_start_bytes": 1}, {"spare_slots": 6}, {"pairs_per_call": 4}])
+def test_exact_is_right_when_short_of_room(limits):
     network = make_network(5, 6, costs=0.3)
     expected = solve(network, "milp", tree=True, **KEYS).verdict.objective
-    with patch.multiple(module, **limits), patch.multiple(exact, ROUND=5, PATIENCE=1, PROGRESS=0.9):
-        answer = solve(network, "exact", start="none", tree=True, **KEYS)
+    params = SearchParams(iterations_per_round=5, patience=1, min_progress=0.9, **limits)
+    answer = solve_exact(network, params, tree=True, **KEYS)
     assert_proves(answer, expected)
     assert answer.result.nodes > 1
 
@@ -126,3 +135,9 @@ def test_local_search_follows_its_seed():
 )
 def test_no_time_at_all(method, status):
     assert solve(make_network(1, 6), method, time_limit=0.0, **KEYS).verdict.status == status
+
+
+def test_fixed_costs_and_one_hub_cost_share_their_kernels():
+    network = make_network(1, 4)
+    instances = (PROBLEM.instance(network, PROBLEM.params(hub_cost=cost, **KEYS)) for cost in (None, 1.0))
+    assert len({numba.typeof(problem_data(instance)) for instance in instances}) == 1

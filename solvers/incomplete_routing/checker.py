@@ -1,22 +1,12 @@
-"""A design and its checker, which routes every pair itself and shares no code with any method."""
+"""The checker, which routes every pair itself and shares no code with any method."""
 
 import numpy as np
 
 from hubsweep.solvers.core.arrays import Bools, Floats
-from hubsweep.solvers.core.design import Design, Node, Score
+from hubsweep.solvers.core.design import Score
 from hubsweep.solvers.core.errors import InvalidDesign
+from hubsweep.solvers.incomplete_routing.design import Pairs, RoutingDesign
 from hubsweep.solvers.incomplete_routing.instance import Instance
-
-Pairs = tuple[tuple[Node, Node], ...]
-
-
-class RoutingDesign(Design):
-    """The hubs and three kinds of undirected link. Each link is listed once, its ends in either order."""
-
-    hubs: tuple[Node, ...]
-    hub_links: Pairs
-    spokes: Pairs = ()
-    direct_links: Pairs = ()
 
 
 def check(instance: Instance, design: RoutingDesign) -> Score:

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubsweep.solvers.core.design import Link, Panel
+from hubsweep.solvers.incomplete_routing.checker import unit_costs
+from hubsweep.solvers.incomplete_routing.design import RoutingDesign
 from hubsweep.solvers.incomplete_routing.instance import Instance
-from hubsweep.solvers.incomplete_routing.solution import RoutingDesign, unit_costs
 
 
 def panels(instance: Instance, design: RoutingDesign) -> tuple[Panel, ...]:

@@ -1,33 +1,38 @@
 """Better links for a fixed set of hubs. A move drops a link, adds one, or does both at one node."""
 
+from typing import cast
+
 import numpy as np
 
 from hubsweep.solvers.core.arrays import Bools, Floats, Ints
-from hubsweep.solvers.incomplete_routing.layout import Costs, reach_from_hubs, shorten, unit_costs
+from hubsweep.solvers.incomplete_routing.heuristics.solution import reach_from_hubs, shorten, unit_costs
+from hubsweep.solvers.incomplete_routing.problem_data import ProblemData
 from hubsweep.solvers.search.jit import inner_kernel, kernel, summing_kernel
 
-NONE = -1
-IMPROVED = 1 - 1e-11
+NONE = cast(int, np.int64(-1))
+"""No node. A plain -1 is a type of its own to Numba, and the kernels that take it would compile again."""
+
+IMPROVEMENT_FACTOR = 1 - 1e-11
 """A move must bring a cost below this share of itself, so that rounding cannot make a search cycle."""
 
 
 @kernel
-def improve_spokes(costs: Costs, is_hub: Bools, linked: Bools, hubs: Ints) -> None:
+def improve_spokes(data: ProblemData, is_hub: Bools, linked: Bools, hubs: Ints) -> None:
     """Give each non-hub in turn the spokes that no move improves."""
-    reach = reach_from_hubs(costs, is_hub, linked, hubs)
+    reach = reach_from_hubs(data, is_hub, linked, hubs)
     unit, weight = np.empty(len(is_hub)), np.empty(len(is_hub))
     for i in range(len(is_hub)):
-        while not is_hub[i] and _move_spoke(costs, is_hub, linked, hubs, reach, i, unit, weight):
+        while not is_hub[i] and _move_spoke(data, is_hub, linked, hubs, reach, i, unit, weight):
             for h in range(len(hubs)):
                 reach[h, i] = np.inf
                 for k in hubs:
                     if linked[i, k]:
-                        reach[h, i] = min(reach[h, i], reach[h, k] + costs.distance[i, k])
+                        reach[h, i] = min(reach[h, i], reach[h, k] + data.distance[i, k])
 
 
 @inner_kernel
 def _move_spoke(
-    costs: Costs,
+    data: ProblemData,
     is_hub: Bools,
     linked: Bools,
     hubs: Ints,
@@ -43,24 +48,24 @@ def _move_spoke(
             continue
         kept, kept_cost = 0, 0.0
         for j in range(len(is_hub)):
-            unit[j], weight[j] = np.inf if is_hub[j] else costs.direct_unit[i, j], costs.weight[i, j]
+            unit[j], weight[j] = np.inf if is_hub[j] else data.direct_unit[i, j], data.weight[i, j]
         for h, k in enumerate(hubs):
             if linked[i, k] and k != drop:
-                shorten(unit, costs.distance[i, k], reach[h])
-                kept, kept_cost = kept + 1, kept_cost + (weight[k] + costs.link_rate) * costs.distance[i, k]
+                shorten(unit, data.distance[i, k], reach[h])
+                kept, kept_cost = kept + 1, kept_cost + (weight[k] + data.link_rate) * data.distance[i, k]
                 weight[k] = 0.0
         cost = kept_cost + _routing(weight, unit, 0.0, unit) if kept else np.inf
         if cost < best:
-            best, move = cost * IMPROVED, (drop, NONE)
+            best, move = cost * IMPROVEMENT_FACTOR, (drop, NONE)
         for h, k in enumerate(hubs):
-            length = costs.distance[i, k]
-            if linked[i, k] or (kept and costs.single):
+            length = data.distance[i, k]
+            if linked[i, k] or (kept and data.single):
                 continue
             forced_detour = weight[k] * max(0.0, length - unit[k])
-            cost = kept_cost + costs.link_rate * length + forced_detour
+            cost = kept_cost + data.link_rate * length + forced_detour
             cost += _routing(weight, unit, length, reach[h])
             if cost < best:
-                best, move = cost * IMPROVED, (drop, k)
+                best, move = cost * IMPROVEMENT_FACTOR, (drop, k)
     return _apply(linked, i, move[0], move[1])
 
 
@@ -86,41 +91,43 @@ def _toggle(linked: Bools, node: int, other: int) -> None:
 
 
 @kernel
-def move_hub_link(costs: Costs, is_hub: Bools, linked: Bools, hubs: Ints, h: int, exchange: bool) -> bool:
+def move_hub_link(
+    data: ProblemData, is_hub: Bools, linked: Bools, hubs: Ints, h: int, exchange: bool
+) -> bool:
     """Make the best move at `hubs[h]`. Without `exchange`, only a bridge is exchanged for another link."""
-    a, weight = hubs[h], _routed_weight(costs, is_hub, linked)
+    a, weight = hubs[h], _routed_weight(data, is_hub, linked)
     best, move = np.inf, (NONE, NONE)
     for drop in range(NONE, len(is_hub)):
         if drop != NONE and not (linked[a, drop] and is_hub[drop]):
             continue
         _toggle(linked, a, drop)
-        reach = reach_from_hubs(costs, is_hub, linked, hubs)
-        unit = unit_costs(costs, is_hub, linked, hubs, reach)
+        reach = reach_from_hubs(data, is_hub, linked, hubs)
+        unit = unit_costs(data, is_hub, linked, hubs, reach)
         _toggle(linked, a, drop)
         connected = drop == NONE or reach[h, drop] < np.inf
         kept_cost = 0.0
         for b in hubs:
-            kept_cost += costs.hub_link_rate * costs.distance[a, b] if linked[a, b] and b != drop else 0.0
+            kept_cost += data.hub_link_rate * data.distance[a, b] if linked[a, b] and b != drop else 0.0
         cost = kept_cost + _all_routing(weight, unit, reach[h], np.inf, reach[h]) if connected else np.inf
         if cost < best:
-            best, move = cost * IMPROVED, (drop, NONE)
-        if connected and (costs.tree or not (exchange or drop == NONE)):
+            best, move = cost * IMPROVEMENT_FACTOR, (drop, NONE)
+        if connected and (data.tree or not (exchange or drop == NONE)):
             continue
         for other, b in enumerate(hubs):
-            leg = costs.alpha * costs.distance[a, b]
+            leg = data.alpha * data.distance[a, b]
             if linked[a, b] or b == a or (not connected and reach[h, b] < np.inf):
                 continue
-            cost = kept_cost + costs.hub_link_rate * costs.distance[a, b]
+            cost = kept_cost + data.hub_link_rate * data.distance[a, b]
             cost += _all_routing(weight, unit, reach[h], leg, reach[other])
             if cost < best:
-                best, move = cost * IMPROVED, (drop, b)
+                best, move = cost * IMPROVEMENT_FACTOR, (drop, b)
     return _apply(linked, a, move[0], move[1])
 
 
 @kernel
-def _routed_weight(costs: Costs, is_hub: Bools, linked: Bools) -> Floats:
+def _routed_weight(data: ProblemData, is_hub: Bools, linked: Bools) -> Floats:
     """The flows that hub links can affect: all but those of pairs joined by a spoke."""
-    weight = costs.weight.copy()
+    weight = data.weight.copy()
     for i in range(len(is_hub)):
         for j in range(len(is_hub)):
             if linked[i, j] and is_hub[i] != is_hub[j]:

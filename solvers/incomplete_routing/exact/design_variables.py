@@ -1,0 +1,61 @@
+"""The binary design variables y, one for each hub, hub link and spoke, in one vector.
+
+The vector is two n × n planes. The first has the hubs on its diagonal and the hub links above it. The second
+has the spoke from the non-hub i to the hub k at (i, k). A direct link serves one pair only, so it needs no
+variable: its cost is part of that pair's path.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hubsweep.solvers.core.arrays import Bools, Floats
+from hubsweep.solvers.incomplete_routing.heuristics.solution import Solution
+from hubsweep.solvers.incomplete_routing.problem_data import ProblemData
+from hubsweep.solvers.search.jit import inner_kernel
+
+FIXED_0, FIXED_1, FREE = 0, 1, 2
+Fixings = NDArray[np.int8]
+"""FIXED_0, FIXED_1 or FREE for each variable. A fixed entry equals the value of its variable."""
+
+
+@inner_kernel
+def link_index(n: int, k: int, m: int) -> int:
+    """The hub link between k and m, or the hub itself if they are the same."""
+    return min(k, m) * n + max(k, m)
+
+
+@inner_kernel
+def spoke_index(n: int, i: int, k: int) -> int:
+    return (n + i) * n + k
+
+
+def planes(values: NDArray, n: int) -> tuple[NDArray, NDArray, NDArray]:
+    """Views of a value for each variable: those of the hubs, the hub links and the spokes."""
+    return values[: n * n : n + 1], values[: n * n].reshape(n, n), values[n * n :].reshape(n, n)
+
+
+def building_costs(data: ProblemData) -> Floats:
+    hubs_and_links = np.triu(data.hub_link_rate * data.distance) + np.diag(data.hub_cost)
+    return np.concatenate([hubs_and_links, data.link_rate * data.distance]).ravel()
+
+
+def incidence_vector(solution: Solution) -> Floats:
+    """The y of `solution`."""
+    is_hub = solution.is_hub
+    hubs_and_links = np.triu(solution.linked & np.outer(is_hub, is_hub)) | np.diag(is_hub)
+    return np.concatenate([hubs_and_links, solution.linked & np.outer(~is_hub, is_hub)], dtype=float).ravel()
+
+
+def rounded(y: Floats, n: int) -> tuple[Bools, Bools]:
+    """The hubs, two at least, and the links whose y exceeds a half."""
+    hubs, links, spokes = planes(y, n)
+    is_hub = hubs > 0.5
+    is_hub[np.argsort(-hubs)[:2]] = True
+    linked = np.triu(links > 0.5, 1) | (spokes > 0.5)
+    return is_hub, linked | linked.T
+
+
+def root_fixings(n: int) -> Fixings:
+    """All variables are free. Entries of the planes that stand for no variable are fixed to 0."""
+    exists = np.concatenate([np.triu(np.ones((n, n), dtype=bool)), ~np.eye(n, dtype=bool)])
+    return np.where(exists, FREE, FIXED_0).astype(np.int8).ravel()

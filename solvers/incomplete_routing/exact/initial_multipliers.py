@@ -1,0 +1,126 @@
+"""Multipliers to start from, by dual ascent on a facility location problem.
+
+A unit from i to j that enters at hub k pays for the spoke, less alpha times its progress towards j. Its cost
+is at least that, the same at j's end, and alpha times the pair's distance. So each node can choose hubs on
+its own. The ascent finds for each node the `dual` value of assigning a unit of its flow, and a spoke's
+multiplier is the excess of that over the access cost. Any multipliers of the right signs give a valid bound:
+distances that are no metric only make this a poorer start.
+"""
+
+import numpy as np
+
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.core.run import Run
+from hubsweep.solvers.incomplete_routing.exact.design_variables import planes
+from hubsweep.solvers.incomplete_routing.exact.path_pool import MAX_SLOTS, PathPool, empty_pool
+from hubsweep.solvers.incomplete_routing.problem_data import ProblemData
+from hubsweep.solvers.search.jit import kernel
+
+PASSES = 100
+
+
+def initial_pool(data: ProblemData, node_cost: float, run: Run) -> PathPool:
+    """`node_cost` is a node's part in the cost of a good design."""
+    n = len(data.distance)
+    i, j = np.triu_indices(n, 1)
+    hubs, links, spokes = planes(np.arange(2 * n * n), n)
+    dense = len(i) * (2 * n + 1) <= MAX_SLOTS
+    pool = empty_pool(np.column_stack([i, j]), 2 * n + 1 if dense else 5)
+    pool.own[:] = pool.slots[:] = 5
+    pool.variable[:, :5] = np.column_stack([hubs[i], hubs[j], spokes[i, j], spokes[j, i], links[i, j]])
+    pool.multiplier[:, :5] = 0.0
+    if not dense:
+        return pool
+
+    weight = data.weight + 1e-9 * (data.weight.max() or 1.0) * (1 - np.eye(n))
+    access = _access(data)
+    dual, surplus = _dual_ascent(data, weight, access, node_cost, run)
+    for slot, (a, b) in enumerate(((i, j), (j, i))):
+        # The pair {a, b} moves the surplus of the spoke from a to the multiplier of hub b.
+        pool.multiplier[:, slot] = weight[a, b] * dual[a] + surplus[b, a]
+        pool.multiplier[:, 2 + slot] = (
+            weight[a, b] * np.maximum(0.0, dual[a] - access[a, b, b]) - surplus[a, b]
+        )
+    _add_spoke_multipliers(pool, spokes, weight, access, dual)
+    return pool
+
+
+def _access(data: ProblemData) -> Floats:
+    """`access[i, j, k]` is the spoke from i to k, less alpha times the progress that it makes towards j."""
+    distance = data.distance
+    access, euclidean = np.empty((len(distance),) * 3), _is_euclidean(distance)
+    for i, from_i in enumerate(distance):
+        to_j = from_i[:, None]
+        if euclidean:  # the projection on the line from i to j, which no leg advances by more than its length
+            progress = (from_i**2 + to_j**2 - distance**2) / np.where(to_j > 0, 2 * to_j, np.inf)
+        else:  # weaker, but the same holds on any metric
+            progress = (from_i + to_j - distance) / 2
+        access[i] = from_i - data.alpha * np.clip(progress, -from_i, from_i)
+    return access
+
+
+def _is_euclidean(distance: Floats) -> bool:
+    """Whether the distances are nearly Euclidean, by the eigenvalues of classical scaling."""
+    gram = -(distance**2)
+    gram -= gram.mean(axis=0)
+    gram -= gram.mean(axis=1, keepdims=True)
+    values = np.linalg.eigvalsh(gram)
+    return bool(values[0] >= -0.01 * values[-1])
+
+
+def _dual_ascent(
+    data: ProblemData, weight: Floats, access: Floats, node_cost: float, run: Run
+) -> tuple[Floats, Floats]:
+    """The duals, and the `surplus[i, k]` of the multipliers of the spoke from i to k over its cost.
+
+    They maximise the flow-weighted duals less each hub's surplus above its cost, a term that is smoothed less
+    in each pass.
+    """
+    n = len(weight)
+    dual, surplus = np.zeros(n), np.zeros((n, n))
+    move = 0.05 * node_cost / weight.sum(axis=1)
+    for smoothing in np.geomspace(1.0, 0.02, PASSES) * (node_cost or 1.0):
+        if not run.expired:
+            _move_duals(data, weight, access, dual, move, surplus, surplus.sum(axis=0), smoothing)
+    return dual, surplus
+
+
+@kernel
+def _move_duals(
+    data: ProblemData, weight: Floats, access: Floats, dual: Floats, move: Floats, surplus: Floats,
+    hub_surplus: Floats, smoothing: float,
+) -> None:  # fmt: skip
+    """Move each dual in turn. Its next move is longer if the slope still points that way, else back."""
+    n = len(dual)
+    gain, gain_slope = np.empty(n), np.empty(n)
+    for i in range(n):
+        dual[i] += move[i]
+        slope, unit = 0.0, dual[i]
+        for k in range(n):
+            gain[k], gain_slope[k] = -data.link_rate * data.distance[i, k], 0.0
+        for j in range(n):
+            flow = weight[i, j]
+            slope += flow
+            for k in range(n):
+                gain[k] += flow * max(0.0, unit - access[i, j, k])
+                gain_slope[k] += flow if unit > access[i, j, k] else 0.0
+        for k in range(n):
+            hub_surplus[k] += max(0.0, gain[k]) - surplus[i, k]
+            surplus[i, k] = max(0.0, gain[k])
+            if gain[k] > 0.0:
+                slope -= gain_slope[k] / (1.0 + np.exp((data.hub_cost[k] - hub_surplus[k]) / smoothing))
+        move[i] *= 1.2 if slope * move[i] > 0.0 else -0.5
+
+
+@kernel
+def _add_spoke_multipliers(
+    pool: PathPool, spokes: Ints, weight: Floats, access: Floats, dual: Floats
+) -> None:
+    for q in range(len(pool.ends)):
+        for side in range(2):
+            i, j = pool.ends[q, side], pool.ends[q, 1 - side]
+            for k in range(len(dual)):
+                slot, multiplier = pool.slots[q], weight[i, j] * (dual[i] - access[i, j, k])
+                if k not in (i, j) and multiplier > 0.0:
+                    pool.variable[q, slot], pool.multiplier[q, slot] = spokes[i, k], multiplier
+                    pool.slots[q] += 1
