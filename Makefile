@@ -12,7 +12,14 @@ endif
 FILES := $(shell find $(SOURCES) -type f -not -path '*/__pycache__/*' | sort | cksum | cut -d' ' -f1)
 INSTALLED := $(VENV)/.linked-$(FILES)
 
-.PHONY: run test test-slow lint wheel-check bench install
+# uv installs in a fifth of pip's time. pip takes over where uv cannot, as with an index set only in pip.conf.
+EDITABLE := -q -c constraints.txt --config-settings editable_mode=strict
+install-with = $(BIN)/uv pip install --python $(BIN)/python $(EDITABLE) $(1) || $(BIN)/pip install $(EDITABLE) $(1)
+
+# uv leaves bytecode to the first import. Without it every process would start seconds later.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run test test-fast test-slow lint wheel-check bench install
 
 run: install
 	$(BIN)/hubsweep run demo
@@ -20,8 +27,11 @@ run: install
 test: install
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
+test-fast: install
+	HYPOTHESIS_PROFILE=fast $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m 'not slow and not sweep' $(FAST) $(ARGS)
+
 test-slow: install
-	$(BIN)/pip install -q -c constraints.txt -e '.[dev,ops-test]' --config-settings editable_mode=strict
+	$(call install-with,-e '.[dev,ops-test]')
 	$(BIN)/pytest -m slow $(ARGS)
 
 lint: install
@@ -40,10 +50,11 @@ install: $(INSTALLED)
 
 $(VENV)/.dependencies: pyproject.toml constraints.txt
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	@echo "Installing hubsweep and its dependencies into $(VENV). This takes a few minutes, once."
-	$(BIN)/pip install -q -c constraints.txt -e '.[dev]' --config-settings editable_mode=strict
+	@echo "Installing hubsweep and its dependencies into $(VENV). This takes about a minute, once."
+	$(BIN)/pip install -q -c constraints.txt uv
+	$(call install-with,-e '.[dev]')
 	touch $@ && rm -f $(VENV)/.linked-* && touch $(INSTALLED)
 
 $(INSTALLED): | $(VENV)/.dependencies
-	test -f $@ || $(BIN)/pip install -q --no-deps -e . --config-settings editable_mode=strict
+	test -f $@ || $(call install-with,--no-deps --force-reinstall -e .)
 	rm -f $(VENV)/.linked-* && touch $@

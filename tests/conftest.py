@@ -10,6 +10,7 @@ for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ[name] = "1"
 
 common = {"deadline": None, "suppress_health_check": list(HealthCheck), "database": None}
+settings.register_profile("fast", max_examples=3, derandomize=True, **common)
 settings.register_profile("quick", max_examples=25, derandomize=True, **common)
 settings.register_profile("thorough", max_examples=400, **common)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
