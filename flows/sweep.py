@@ -1,13 +1,23 @@
-"""The sweep flow."""
+"""A sweep: plan, dispatch, commit, aggregate.
+
+1. Plan. `prepare` checks the request and finds the runs that the store lacks. It returns the `SweepState`
+   that the other steps take.
+2. Dispatch. `Dispatcher` sends those runs to Dask workers, where `tasks/execute.py` turns each into rows.
+3. Commit. `Committer` writes the rows to the store as they arrive.
+4. Aggregate. `summarise` writes the study's statistics and its report.
+
+`hubsweep serve` enters at `sweep_flow`, and `hubsweep run` at `run_sweep`. Prefect shows a sweep but holds
+none of its state, so `run_sweep` can finish one whose server is lost.
+"""
 
 import logging
-from contextvars import ContextVar
+from dataclasses import asdict
 from datetime import UTC, datetime
+from functools import wraps
 from pathlib import Path
 from typing import Any
 
-from prefect import flow, get_run_logger, task
-from prefect.cache_policies import NO_CACHE
+from prefect import flow, get_run_logger
 from prefect.exceptions import CancelledRun, FailedRun
 from prefect.runtime import flow_run
 from prefect.states import Cancelled, Completed, Failed, State
@@ -16,15 +26,15 @@ from prefect.task_runners import ThreadPoolTaskRunner
 from hubsweep.flows.aggregate import aggregate_flow
 from hubsweep.flows.execution import artifacts
 from hubsweep.flows.execution.cancel import watching_for_cancel
-from hubsweep.flows.execution.outcome import SweepCancelled
-from hubsweep.flows.execution.request import Request, prepare
-from hubsweep.flows.execution.session import Session
-from hubsweep.flows.server.state_dir import turn_of
-
-given_session: ContextVar[Session | None] = ContextVar("given_session", default=None)
-"""A caller in this process has prepared the sweep already, and watches its progress."""
-
-_session: ContextVar[Session] = ContextVar("session")
+from hubsweep.flows.execution.commit import Committer
+from hubsweep.flows.execution.outcome import SweepCancelled, SweepResult
+from hubsweep.flows.execution.request import Notify, Request, SweepState, prepare
+from hubsweep.flows.execution.task_runs import follow_runs
+from hubsweep.flows.server.connection import abandon_queued, configured_url, prefect_server
+from hubsweep.flows.server.console import quiet_console
+from hubsweep.flows.server.state_dir import schedule_lock
+from hubsweep.reports.summarise import summarise
+from hubsweep.storage.store.outage import patiently
 
 # Under `serve`, Prefect follows a Failed or Cancelled state that a flow returns with a traceback of its own.
 logging.getLogger("prefect.flow_runs").addFilter(
@@ -32,17 +42,15 @@ logging.getLogger("prefect.flow_runs").addFilter(
 )
 
 
-def _run_name() -> str:
-    session = given_session.get()
-    return session.study if session else Path(flow_run.parameters["study"]).stem
+_FLOW_OPTIONS: dict[str, Any] = {
+    "name": "sweep",
+    "task_runner": ThreadPoolTaskRunner(max_workers=256),
+    "persist_result": False,
+}
 
 
-@flow(
-    name="sweep",
-    flow_run_name=_run_name,
-    task_runner=ThreadPoolTaskRunner(max_workers=256),
-    persist_result=False,
-)
+# Saved deployments name this function by its module path, and its parameters by name: keep both.
+@flow(flow_run_name=lambda: Path(flow_run.parameters["study"]).stem, **_FLOW_OPTIONS)
 def sweep_flow(
     study: str,
     store: str = "results",
@@ -65,29 +73,28 @@ def sweep_flow(
         due: datetime = flow_run.scheduled_start_time
         label = f"{label or ''} {due.astimezone(UTC):%Y-%m-%d %H:%M:%S}".strip()
     request = Request(study, store, only or {}, values or {}, workers, cluster, retry_failed, label)
-    with turn_of(schedule) as free:
-        if not free:
+    with schedule_lock(schedule) as acquired:
+        if not acquired:
             return Cancelled(name="Skipped", message="The last run of this schedule is still going.")
-        try:
-            return _sweep(request)
-        except SweepCancelled as error:
-            return Cancelled(message=str(error))
+        warn = get_run_logger().warning
+        return _solve_and_aggregate(prepare(request, warn), warn)
 
 
-def _sweep(request: Request) -> State:
-    logger = get_run_logger()
-    session = given_session.get() or Session(prepare(request), logger.warning)
-    if given_session.get():
-        _also_log(session, logger)
-    progress = session.progress
-    logger.info("%s: %d runs to do, %d stored.", session.study, progress.all.left, progress.stored)
-    _session.set(session)
-    watchers = [follow_runs.submit(problem, method) for problem, method in progress.groups]
-    with artifacts.live_progress(progress.all), watching_for_cancel(session.cancelled):
-        session.solve()
-    for watcher in watchers:
-        watcher.wait()
-    result = session.conclude(*aggregate_flow(session.study, session.prepared.store.uri, compact=True))
+def _solve_and_aggregate(sweep: SweepState, notify: Notify) -> State:
+    """Steps 2 to 4 as the body of a flow run, with what the UI shows of them."""
+    progress = sweep.progress
+    get_run_logger().info("%s: %d runs to do, %d stored.", sweep.study, progress.all.left, progress.stored)
+    task_runs = [follow_runs.submit(progress, problem, method) for problem, method in progress.groups]
+    try:
+        with artifacts.live_progress(progress.all), watching_for_cancel(sweep.cancelled):
+            dispatch_and_commit(sweep, notify)
+    except SweepCancelled as error:
+        return Cancelled(message=str(error))
+    for task_run in task_runs:
+        task_run.wait()
+
+    aggregate, report = aggregate_flow(sweep.study, sweep.store.uri, compact=True)
+    result = sweep.result = sweep.result_with(aggregate, report)
     artifacts.publish(result)
     if not result.ok:
         return Failed(
@@ -96,24 +103,57 @@ def _sweep(request: Request) -> State:
     return Completed(message=f"{result.solved:,} runs solved, {result.stored:,} stored already.")
 
 
-def _also_log(session: Session, logger: "logging.Logger | logging.LoggerAdapter[Any]") -> None:
-    tell_caller = session.notify
-    session.notify = lambda message: (tell_caller(message), logger.warning(message))
+def dispatch_and_commit(sweep: SweepState, notify: Notify) -> None:
+    """Steps 2 and 3: do the runs that are left and store their rows. This makes no call to Prefect."""
+    request, check_cancel = sweep.request, sweep.check_cancel
+    try:
+        patiently(sweep.enrol, notify, check_cancel)
+        if sweep.progress.all.left:
+            from hubsweep.flows.clusters.cluster import open_pool  # loads Dask
+            from hubsweep.flows.execution.dispatch import Dispatcher
+
+            with (  # in this order, the workers are given back before the last commit waits for the store
+                Committer(sweep.store, sweep.study, request.retry_failed, notify, check_cancel) as committer,
+                open_pool(request.workers, request.cluster, notify) as pool,
+            ):
+                Dispatcher(sweep.run_queue, pool, committer, sweep.progress).run(sweep.cancelled)
+            patiently(sweep.enrol_found, notify, check_cancel)
+        sweep.committed = True
+    except BaseException as error:
+        sweep.error = error
+        raise
+    finally:
+        sweep.progress.close()
 
 
-@task(name="runs", task_run_name="{problem} · {method}", cache_policy=NO_CACHE, persist_result=False)
-def follow_runs(problem: str, method: str) -> State:
-    """Stands for all runs of one method in the UI: a Prefect task a run would cost 50 times a Dask task."""
-    count, logger, logged = _session.get().progress.groups[problem, method], get_run_logger(), 0
-    ended = False
-    while not ended:
-        ended = count.ended.wait(1.0)
-        for failure in count.failures[logged:]:
-            logger.error(
-                "Run %s on %s: %s: %s", failure.run_id, failure.params, failure.status, failure.error
-            )
-            logged += 1
-    message = f"{count.done:,} done, {count.failed:,} failed" + (
-        f", {count.left:,} left" if count.left else ""
-    )
-    return Failed(message=message) if count.failed or count.left else Completed(message=message)
+def run_sweep(sweep: SweepState, notify: Notify) -> SweepResult:
+    """Steps 2 to 4 for a caller in this process: in a flow run, and what that left undone without one."""
+    if sweep.progress.all.left or configured_url():
+        with prefect_server(), quiet_console():
+            _try_as_flow_run(sweep, notify)
+            if sweep.error is None and not sweep.committed:  # the server was lost before any run began
+                dispatch_and_commit(sweep, notify)
+        if sweep.error is not None:
+            raise sweep.error
+    else:  # nothing to solve and nobody to show it to: a temporary server would only cost time
+        dispatch_and_commit(sweep, notify)
+    return sweep.result or sweep.result_with(*summarise(sweep.store, sweep.study, True))
+
+
+def _try_as_flow_run(sweep: SweepState, notify: Notify) -> None:
+    """Prefect stores a flow's parameters, so they are the request's, and the body closes over `sweep`."""
+
+    @flow(flow_run_name=lambda: sweep.study, **_FLOW_OPTIONS)
+    @wraps(sweep_flow.fn)
+    def planned_flow(*_: Any, **__: Any) -> State:
+        logger = get_run_logger()
+        return _solve_and_aggregate(sweep, lambda message: (notify(message), logger.warning(message)))
+
+    try:
+        state = planned_flow(**asdict(sweep.request), return_state=True)
+    except Exception as error:  # with `return_state`, the flow's own errors are in its state
+        abandon_queued()
+        notify(f"Lost the Prefect server ({type(error).__name__}). No run is lost.")
+    else:
+        if sweep.error is None and not sweep.committed:
+            state.result()  # raises what stopped the flow

@@ -7,8 +7,11 @@ from dataclasses import asdict, replace
 from datetime import datetime
 from typing import Any
 
+from hubsweep.grids.planning.fronts import step_at
 from hubsweep.grids.planning.hashing import canonical
 from hubsweep.grids.planning.job import Job
+from hubsweep.solvers.core.front import BUDGET
+from hubsweep.solvers.core.parameters import axis_values
 from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.core.run import TracePoint
 from hubsweep.solvers.core.verdict import Verdict
@@ -20,11 +23,6 @@ Row = dict[str, Any]
 
 MAX_TRACE_POINTS = 2000
 
-_AXES = {
-    "network": str, "n": int, "variant": str, "p": int, "alpha": float, "beta": float,
-    "allocation": str, "periods": int, "epsilon": float,
-}  # fmt: skip
-
 
 def make_rows(job: Job, attempt: Attempt, started_at: datetime) -> list[Row]:
     """One row or, for a method that returns a whole front, one a point, with the time split evenly."""
@@ -34,7 +32,7 @@ def make_rows(job: Job, attempt: Attempt, started_at: datetime) -> list[Row]:
         steps = steps[:1]
     rows = []
     for step in steps:
-        own = job.step(step.instance.params.epsilon) if job.case.is_front else job
+        own = step_at(job, getattr(step.instance.params, BUDGET)) if job.case.is_front else job
         rows.append(_identity(own) | _answer(own, step, attempt) | _cost(job, step, attempt, len(steps)))
         rows[-1] |= {
             "trace": [] if len(rows) > 1 else _trace(progress.trace, step.verdict, ending.seconds),
@@ -77,16 +75,9 @@ def _identity(job: Job) -> Row:
         "seed": job.seed,
         "label": job.label,
         "front_id": job.front_id,
-        **{name: _axis(keys.get(name), kind) for name, kind in _AXES.items()},
+        **axis_values(keys),
         "params": canonical(keys),
     }
-
-
-def _axis(value: object, kind: type) -> object:
-    """A value that does not fit its column, such as p = "min", is only in `params`."""
-    if kind is float and type(value) is int:
-        return float(value)
-    return value if type(value) is kind else None
 
 
 def _answer(job: Job, step: Step, attempt: Attempt) -> Row:

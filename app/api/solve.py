@@ -11,6 +11,7 @@ from hubsweep.grids.planning.run_queue import RunQueue
 from hubsweep.grids.spec.axes import plain
 from hubsweep.grids.spec.study import build_study
 from hubsweep.solvers.core.design import Design
+from hubsweep.solvers.core.front import budget_of
 from hubsweep.tasks.execute import execute
 from hubsweep.tasks.process.supervisor import Supervisor
 from hubsweep.tasks.rows import Row
@@ -49,5 +50,5 @@ def solve_plan(
 
 def design_of(job: Job, row: Row) -> tuple[Any, Design]:
     """The instance and the design of a row that has one."""
-    case = job.case.with_budget(json.loads(row["params"])["epsilon"]) if job.case.is_front else job.case
+    case = job.case.with_budget(budget_of(json.loads(row["params"]))) if job.case.is_front else job.case
     return case.instance(), case.problem.design.from_json(row["solution"], case.network.names)

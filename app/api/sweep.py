@@ -8,10 +8,11 @@ from logging import getLogger
 from typing import Any
 
 from hubsweep.flows.execution.outcome import SweepResult
-from hubsweep.flows.execution.request import Request, prepare, survey
-from hubsweep.flows.execution.session import Session
+from hubsweep.flows.execution.request import Notify, Request, SweepState, count_runs, prepare
 from hubsweep.grids.spec.axes import plain, read_assignments
 from hubsweep.storage.store import public_uri
+
+log = getLogger("hubsweep")
 
 Keys = Mapping[str, Any] | Iterable[str] | None
 """`{"n": [10, 20]}`, or the command line's `["n=10,20"]`."""
@@ -73,7 +74,7 @@ def dry_run(
     label: str | None = None,
 ) -> DryRun:
     """Validate a study and count what `run` would do. Writes nothing."""
-    counts = survey(request_for(study, store, only, set, None, None, retry_failed, label))
+    counts = count_runs(request_for(study, store, only, set, None, None, retry_failed, label))
     methods = tuple(
         Forecast(
             *group,
@@ -89,14 +90,16 @@ def dry_run(
 
 
 def run_watched(
-    request: Request, watch: Callable[[Session], AbstractContextManager[object]] = nullcontext
+    request: Request,
+    notify: Notify = log.warning,
+    watch: Callable[[SweepState], AbstractContextManager[object]] = nullcontext,
 ) -> SweepResult:
     """`watch` is entered once the request is known to be valid, for as long as the sweep lasts."""
-    from hubsweep.flows.execution.launch import launch
+    sweep = prepare(request, notify)
+    with watch(sweep):
+        from hubsweep.flows.sweep import run_sweep  # loads Prefect, which bad input need not wait for
 
-    session = Session(prepare(request), getLogger("hubsweep").warning)
-    with watch(session):
-        return launch(session)
+        return run_sweep(sweep, notify)
 
 
 def request_for(

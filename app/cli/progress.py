@@ -9,21 +9,24 @@ from contextlib import contextmanager, nullcontext
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from hubsweep.flows.execution.session import Session
+from hubsweep.flows.execution.request import SweepState
 
 LOG_SECONDS = 10.0
 
 
+def show_message(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
 @contextmanager
-def show_progress(session: Session) -> Iterator[None]:
-    console, count, stop = Console(stderr=True), session.progress.all, threading.Event()
+def show_progress(sweep: SweepState) -> Iterator[None]:
+    console, count, stop = Console(stderr=True), sweep.progress.all, threading.Event()
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
     bar = Progress(*columns, console=console, disable=not console.is_terminal, redirect_stdout=False)
     task = bar.add_task("")
-    session.notify = lambda message: print(message, file=sys.stderr)
 
     def text() -> str:
-        return f"{session.study}: {count.done:,} done, {count.failed:,} failed, {count.left:,} left"
+        return f"{sweep.study}: {count.done:,} done, {count.failed:,} failed, {count.left:,} left"
 
     def follow() -> None:
         logged, log_at, stopping = "", 0.0, False

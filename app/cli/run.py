@@ -50,7 +50,7 @@ def run(
         Measure every run afresh, under this name.
     """
     from hubsweep.api import sweep
-    from hubsweep.cli.progress import show_progress
+    from hubsweep.cli.progress import show_message, show_progress
 
     if dry_run:
         _print_dry_run(
@@ -59,7 +59,7 @@ def run(
         return 0
     request = sweep.request_for(study, store, only, set, workers, cluster, retry_failed, label)
     try:
-        result = sweep.run_watched(request, show_progress)
+        result = sweep.run_watched(request, show_message, show_progress)
     except KeyboardInterrupt:
         print("Stopped. The runs that had ended are stored; the same command goes on.", file=sys.stderr)
         return 130

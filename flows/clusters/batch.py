@@ -13,26 +13,42 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from distributed import Client, Security
 
 from hubsweep.flows.clusters.cluster_file import Batch
-from hubsweep.flows.clusters.pool import ClusterLost
+from hubsweep.flows.clusters.pool import ClusterLost, Pool
+from hubsweep.flows.clusters.scheduler import own_scheduler
+from hubsweep.flows.clusters.tls import one_time_keys
 from hubsweep.solvers.core.errors import InputError
 
 POLL_SECONDS = 20.0
 """How often the batch system is asked about jobs that have not joined yet."""
 
-PATIENCE = 3
+MAX_NEVER_JOINED = 3
 """The sweep stops when this many jobs in a row have ended without joining."""
 
 _SUBMISSIONS_AT_ONCE = 10
 _GONE = re.compile(r"Invalid job id|Unknown Job|has finished|job_state = [CF]\b", re.IGNORECASE)
+
+
+@contextmanager
+def batch_pool(batch: Batch, notify: Callable[[str], object]) -> Iterator[Pool]:
+    require_batch_system(batch)
+    with (
+        tempfile.TemporaryDirectory(prefix="tls-", dir=batch.folder, ignore_cleanup_errors=True) as private,
+        ExitStack() as stack,
+    ):
+        security = one_time_keys(Path(private)) if batch.tls else None
+        client = stack.enter_context(own_scheduler(batch.host, batch.port, security))
+        jobs = stack.enter_context(closing(Jobs(batch, client, security, notify)))
+        yield Pool(client, notify, jobs.scale)
 
 
 def make_job(batch: Batch, scheduler: str, name: str, security: Security | None = None) -> Any:
@@ -107,14 +123,14 @@ class Jobs:
         self._names = (f"hubsweep-{os.getpid()}-{number}" for number in itertools.count())
         self._poll_at = time.monotonic() + POLL_SECONDS
         self._submit_at = 0.0
-        self._submitted = self._stillborn = 0
+        self._submitted = self._never_joined = 0
 
-    def tend(self, left: int) -> None:
+    def scale(self, left: int) -> None:
         """Replace jobs that have ended, add jobs for the `left` runs, and give back idle ones."""
         workers = self._client.scheduler_info(n_workers=-1)["workers"]
         present = {worker["name"]: address for address, worker in workers.items()}
         if present.keys() - self._joined:
-            self._stillborn = 0
+            self._never_joined = 0
         self._joined |= present.keys()
         for name in [name for name in self._jobs if name in self._joined and name not in present]:
             self._cancel(name)
@@ -166,11 +182,11 @@ class Jobs:
         for name in waiting[:_SUBMISSIONS_AT_ONCE]:  # the oldest start first
             if self._has_ended(job_id := self._jobs[name].job_id):
                 self._cancel(name)
-                self._stillborn += 1
+                self._never_joined += 1
                 self._notify(f"Job {job_id} ended before its worker joined.")
-        if self._stillborn >= PATIENCE and self._joined.isdisjoint(self._jobs):
+        if self._never_joined >= MAX_NEVER_JOINED and self._joined.isdisjoint(self._jobs):
             raise ClusterLost(
-                f"{self._stillborn} jobs in a row ended before their workers joined. See their logs in "
+                f"{self._never_joined} jobs in a row ended before their workers joined. See their logs in "
                 f'{self._batch.folder}, and check "host", "python" and "setup" in the cluster file.'
             )
 

@@ -29,7 +29,7 @@ class ClusterLost(SweepStopped):
 class Pool:
     """Runs need a Dask resource named for the code version, which only workers with that code are given.
 
-    So workers may join and leave at any time. `tend` is called about once a second with the number of
+    So workers may join and leave at any time. `on_refresh` is called about once a second with the number of
     runs that are left, to scale the cluster or to raise `ClusterLost`.
     """
 
@@ -37,9 +37,9 @@ class Pool:
         self,
         client: Client,
         notify: Callable[[str], object],
-        tend: Callable[[int], object] = lambda left: None,
+        on_refresh: Callable[[int], object] = lambda left: None,
     ) -> None:
-        self._client, self._notify, self._tend = client, notify, tend
+        self._client, self._notify, self._on_refresh = client, notify, on_refresh
         self._resource = f"hubsweep-{code_version()}"
         self._sweep = uuid.uuid4().hex[:8]
         self._submissions = itertools.count()
@@ -99,7 +99,7 @@ class Pool:
 
     def refresh(self, left: int) -> None:
         """Examine new workers, and count the runs that can go at once."""
-        self._tend(left)
+        self._on_refresh(left)
         try:
             if self._client.status != "running":
                 raise OSError("the connection was closed")

@@ -1,1 +1,1 @@
-"""The steps of a sweep: its request, dispatch, commits, progress and cancelling."""
+"""The parts of a sweep, which `flows/sweep.py` puts in order: request, dispatch, commit and progress."""

@@ -1,4 +1,4 @@
-"""Feed an run_queue to the workers through a bounded window, and take in the rows."""
+"""Send the queued runs to the workers through a bounded window, and take in the rows."""
 
 import contextlib
 import pickle

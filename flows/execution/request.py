@@ -1,12 +1,17 @@
-"""What a sweep is asked to do, and the checks that come before anything runs. No Prefect, no Dask."""
+"""The first step of a sweep: from what is asked to the runs that are left. No Prefect, no Dask."""
 
-from collections.abc import Mapping
+import logging
+import threading
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
 from hubsweep.flows.clusters.cluster_file import read_cluster
+from hubsweep.flows.execution.outcome import SweepCancelled, SweepResult
+from hubsweep.flows.execution.progress import SweepProgress
 from hubsweep.grids.planning.plan import Plan
 from hubsweep.grids.planning.resume import members, read_stored, superseded
 from hubsweep.grids.planning.run_queue import RunCounts, RunQueue
@@ -15,6 +20,14 @@ from hubsweep.grids.spec.overrides import with_values
 from hubsweep.grids.spec.study import read_study
 from hubsweep.solvers.core.errors import InputError
 from hubsweep.storage.store import NoStore, Store
+
+if TYPE_CHECKING:
+    from hubsweep.reports.aggregate import Aggregate
+
+Notify = Callable[[str], object]
+"""Takes the messages that an operator should see."""
+
+log = logging.getLogger("hubsweep")
 
 
 @dataclass(frozen=True)
@@ -43,17 +56,32 @@ class Request:
         return Plan(with_values(read_study(self.study), self.values), self.only, self.label or None)
 
 
-@dataclass(frozen=True)
-class Prepared:
-    """A valid request with its store open. `damaged` names the files that were set aside."""
+@dataclass
+class SweepState:
+    """A valid request with its store open, and how far its sweep has come.
+
+    `members` is the plan's `study_runs`. The last three fields outlast a flow run whose server is lost:
+    whether every run is `committed`, the `error` that prevented it, and the `result` once aggregated.
+    """
 
     request: Request
     plan: Plan
     store: Store
-    run_queue: RunQueue
-    counts: RunCounts
     members: pa.Table
-    damaged: list[str]
+    run_queue: RunQueue
+    progress: SweepProgress
+    cancelled: threading.Event = field(default_factory=threading.Event)
+    committed: bool = False
+    error: BaseException | None = None
+    result: SweepResult | None = None
+
+    @property
+    def study(self) -> str:
+        return self.plan.study.name
+
+    def check_cancel(self) -> None:
+        if self.cancelled.is_set():
+            raise SweepCancelled("cancelled in the Prefect UI.")
 
     def enrol(self) -> None:
         """Record the study's networks and runs. A sweep of the file as it stands defines the study anew."""
@@ -62,25 +90,41 @@ class Prepared:
         whole = not self.request.only and not self.request.values
         new_limits = any(key in self.request.values for key in limits.KEYS)
         replaced = superseded(self.plan, self.run_queue.stored) if new_limits else []
-        self.store.plan(self.plan.study.name, self.members, whole, self.plan.label, replaced)
+        self.store.plan(self.study, self.members, whole, self.plan.label, replaced)
 
     def enrol_found(self) -> None:
         """Add to the study the stored steps of fronts that this sweep's runs led to."""
-        study, run_queue = self.plan.study.name, self.run_queue
+        study, run_queue = self.study, self.run_queue
         rows = [row for job, ended in run_queue.found for row in members(study, run_queue.stored, job, ended)]
         self.store.extend_plan(study, rows)
 
+    def result_with(self, aggregate: "Aggregate", report: Path) -> SweepResult:
+        progress = self.progress
+        return SweepResult(
+            study=self.study,
+            store=self.store.uri,
+            solved=progress.solved,
+            stored=progress.stored,
+            failed=progress.all.failed,
+            failures=tuple(failure for count in progress.groups.values() for failure in count.failures),
+            contradictions=tuple(aggregate.contradictions),
+            summary=aggregate.summary,
+            report=report,
+        )
 
-def prepare(request: Request) -> Prepared:
+
+def prepare(request: Request, notify: Notify = log.warning) -> SweepState:
+    """Check the request, open its store, and queue the runs that the store lacks."""
     plan = request.plan()
     store = Store(request.store, create=True)
-    damaged = store.repair()
+    for path in store.repair():
+        notify(f"{path} is damaged, and was moved to the store's damaged/ folder. Its runs are done again.")
     stored, planned = read_stored(plan, store, request.retry_failed)
     run_queue = RunQueue(plan, stored)
-    return Prepared(request, plan, store, run_queue, run_queue.counts(), planned, damaged)
+    return SweepState(request, plan, store, planned, run_queue, SweepProgress(run_queue.counts()))
 
 
-def survey(request: Request) -> RunCounts:
+def count_runs(request: Request) -> RunCounts:
     """What a sweep would do. Writes nothing, and takes a store that is not there yet as empty."""
     plan = request.plan()
     try:

@@ -110,17 +110,17 @@ def temporary_server(password: str | None = None) -> Iterator[str]:
     """
     with (
         without_proxy("127.0.0.1"),
-        tempfile.TemporaryDirectory(prefix="hubsweep-prefect-", ignore_cleanup_errors=True) as home,
+        tempfile.TemporaryDirectory(prefix="hubsweep-prefect-", ignore_cleanup_errors=True) as folder,
     ):
         environment = {key: value for key, value in os.environ.items() if not key.startswith("PREFECT_")} | {
-            "PREFECT_HOME": home,
+            "PREFECT_HOME": folder,
             "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
             "PREFECT_UI_ENABLED": "false",
             "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
         }
         if password:
             environment["PREFECT_SERVER_API_AUTH_STRING"] = password
-        log_path = Path(home, "server.log")
+        log_path = Path(folder, "server.log")
         with socket.create_server(("127.0.0.1", 0)) as listener, open(log_path, "wb") as log:
             url = f"http://127.0.0.1:{listener.getsockname()[1]}/api"
             command = [
@@ -131,7 +131,7 @@ def temporary_server(password: str | None = None) -> Iterator[str]:
                 str(listener.fileno()),
             ]
             server = Guarded(
-                command, pass_fds=[listener.fileno()], env=environment, cwd=home,
+                command, pass_fds=[listener.fileno()], env=environment, cwd=folder,
                 stdout=log, stderr=subprocess.STDOUT,
             )  # fmt: skip
         with server:
@@ -143,10 +143,10 @@ def temporary_server(password: str | None = None) -> Iterator[str]:
             try:
                 yield url
             finally:
-                _send_queued()
+                send_queued()
 
 
-def _send_queued() -> None:
+def send_queued() -> None:
     """Logs and events that are still queued when their server goes would hold up our exit for a minute."""
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker

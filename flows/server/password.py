@@ -8,12 +8,12 @@ from pathlib import Path
 
 from prefect.settings import get_current_settings
 
-from hubsweep.flows.server.state_dir import home
+from hubsweep.flows.server.state_dir import state_dir
 from hubsweep.solvers.core.errors import InputError
 
 
 def password_file() -> Path:
-    return home() / "password"
+    return state_dir() / "password"
 
 
 def new_password() -> str:
@@ -53,7 +53,9 @@ def settle_password() -> str:
         if stored := stored_password():
             return stored
         password = new_password()
-        descriptor, draft = tempfile.mkstemp(dir=home(), prefix="password-")  # has mode 600 from the start
+        descriptor, draft = tempfile.mkstemp(
+            dir=state_dir(), prefix="password-"
+        )  # has mode 600 from the start
         with open(descriptor, "w", encoding="ascii") as file:
             print(password, file=file)
         os.replace(draft, password_file())
@@ -62,7 +64,7 @@ def settle_password() -> str:
     if stored_password() != password:
         password_file().unlink()
         raise InputError(
-            f"the file system of {home()} cannot keep a password from other users. "
+            f"the file system of {state_dir()} cannot keep a password from other users. "
             "Set HUBSWEEP_HOME to a folder on a local disk."
         )
     return password

@@ -1,4 +1,4 @@
-"""The folder of `hubsweep serve`. Its locks die with their processes, so a crash leaves nothing to clear."""
+"""The folder `HUBSWEEP_HOME`. Its locks die with their processes, so a crash leaves nothing to clear."""
 
 import fcntl
 import hashlib
@@ -12,7 +12,7 @@ from typing import IO
 from hubsweep.solvers.core.errors import InputError
 
 
-def home() -> Path:
+def state_dir() -> Path:
     return Path(os.environ.get("HUBSWEEP_HOME") or "~/.hubsweep").expanduser().absolute()
 
 
@@ -24,7 +24,7 @@ def serving() -> Iterator[IO[str]]:
             time.sleep(0.5)  # `served_url` may have held it for a moment
             if not _lock(file, fcntl.LOCK_EX):
                 raise InputError(
-                    f"`hubsweep serve` is running already for {home()}. Stop it, or set HUBSWEEP_HOME."
+                    f"`hubsweep serve` is running already for {state_dir()}. Stop it, or set HUBSWEEP_HOME."
                 )
         file.truncate(0)
         yield file
@@ -33,14 +33,14 @@ def serving() -> Iterator[IO[str]]:
 def served_url() -> str | None:
     """The API of the `hubsweep serve` that is running, if one is."""
     try:
-        with open(home() / "serve.lock") as file:
+        with open(state_dir() / "serve.lock") as file:
             return None if _lock(file, fcntl.LOCK_SH) else file.read().strip() or None
     except OSError:
         return None
 
 
 @contextmanager
-def turn_of(schedule: str | None) -> Iterator[bool]:
+def schedule_lock(schedule: str | None) -> Iterator[bool]:
     """Whether no other run of this schedule is going. None will begin until this is left.
 
     Prefect's own limits hold for a whole deployment, and can stay taken when its server restarts.
@@ -54,10 +54,10 @@ def turn_of(schedule: str | None) -> Iterator[bool]:
 
 def _open(name: str) -> IO[str]:
     try:
-        home().mkdir(mode=0o700, parents=True, exist_ok=True)
-        return open(home() / name, "a", buffering=1)
+        state_dir().mkdir(mode=0o700, parents=True, exist_ok=True)
+        return open(state_dir() / name, "a", buffering=1)
     except OSError as error:
-        raise InputError(f"cannot write to {home()}: {error.strerror}. Set HUBSWEEP_HOME.") from None
+        raise InputError(f"cannot write to {state_dir()}: {error.strerror}. Set HUBSWEEP_HOME.") from None
 
 
 def _lock(file: IO[str], kind: int) -> bool:

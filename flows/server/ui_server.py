@@ -18,7 +18,7 @@ from hubsweep.flows.server.connection import STARTUP_SECONDS
 from hubsweep.flows.server.origin_guard import ORIGINS_VARIABLE
 from hubsweep.flows.server.password import chosen_password, settle_password
 from hubsweep.flows.server.proxies import is_loopback, without_proxy
-from hubsweep.flows.server.state_dir import home
+from hubsweep.flows.server.state_dir import state_dir
 from hubsweep.solvers.core.errors import InputError
 from hubsweep.tasks.process.guard import Guarded
 
@@ -31,7 +31,9 @@ def ui_server(host: str, port: int, database: str | None) -> Iterator[tuple[Guar
     _require_safe_address(host, port)
     given = database or next(filter(None, map(os.environ.get, DATABASE_VARIABLES)), None)
     url = (
-        _database_url(given) if given else URL.create("sqlite+aiosqlite", database=str(home() / "prefect.db"))
+        _database_url(given)
+        if given
+        else URL.create("sqlite+aiosqlite", database=str(state_dir() / "prefect.db"))
     )
     asyncio.run(_require_database(url))
     password = settle_password()
@@ -49,10 +51,10 @@ def _environment(database: URL, password: str) -> dict[str, str]:
     api = get_current_settings().server.api
     return {
         "PREFECT_UI_API_URL": "/api",
-        "PREFECT_UI_STATIC_DIRECTORY": str(home() / "ui"),
+        "PREFECT_UI_STATIC_DIRECTORY": str(state_dir() / "ui"),
         "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
         **os.environ,
-        "PREFECT_HOME": str(home() / "prefect"),
+        "PREFECT_HOME": str(state_dir() / "prefect"),
         "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
         "PREFECT_SERVER_API_AUTH_STRING": password,
         # Prefect's default is "*".

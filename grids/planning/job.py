@@ -1,11 +1,12 @@
 """One run, before it is run: an instance, a way to solve it, and the hashes that identify it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from hubsweep.grids.planning.hashing import canonical, digest
 from hubsweep.grids.planning.own_code import OwnCode
+from hubsweep.solvers.core.front import BUDGET, asks_for_front
 from hubsweep.solvers.core.network import Network
 from hubsweep.solvers.core.problem import Problem
 from hubsweep.solvers.registry import get_problem
@@ -31,12 +32,10 @@ class Case:
 
     @property
     def is_front(self) -> bool:
-        return self.params.get("epsilon") == "front"
+        return asks_for_front(self.params)
 
-    def with_budget(self, epsilon: float | None) -> "Case":
-        return Case.of(
-            self.problem_name, self.network, self.network_keys, {**self.params, "epsilon": epsilon}
-        )
+    def with_budget(self, budget: float | None) -> "Case":
+        return Case.of(self.problem_name, self.network, self.network_keys, {**self.params, BUDGET: budget})
 
     def instance(self) -> Any:
         problem = self.problem
@@ -62,9 +61,10 @@ class MethodConfig:
 class Job:
     """A run to do.
 
-    `timed_by` holds the runs whose mean time is its limit. On a front, `front_id` is the run without a
-    budget, and the walk from this step ends at the budget `floor`, where another walk began. The ids of the
-    steps come from `planned_front`, which differs from `front_id` if a run under other limits answers that.
+    `timed_by` holds the runs whose mean time is its limit. The last three fields place it on a front (see
+    `fronts.py`): `front_id` is the run without a budget, and the walk from this step ends at the budget
+    `walk_end`, where another walk began. The ids of the steps come from `planned_front`, which differs from
+    `front_id` if a run under other limits answers that.
     """
 
     run_id: str
@@ -76,7 +76,7 @@ class Job:
     label: str | None = None
     timed_by: tuple[str, ...] = ()
     front_id: str | None = None
-    floor: float | None = None
+    walk_end: float | None = None
     planned_front: str | None = None
 
     @staticmethod
@@ -103,10 +103,3 @@ class Job:
     @property
     def group(self) -> tuple[str, str]:
         return self.case.problem_name, self.config.method
-
-    def step(self, epsilon: float | None, floor: float | None = None) -> "Job":
-        """The step of this job's front that has the budget `epsilon`."""
-        front = self.planned_front
-        assert front is not None
-        run_id = front if epsilon is None else digest(front, repr(float(epsilon)))
-        return replace(self, run_id=run_id, case=self.case.with_budget(epsilon), floor=floor)

@@ -54,8 +54,8 @@ def read_stored(plan: Plan, store: Store, retry_failed: bool) -> tuple[StoredRun
     own = runs.filter(is_planned)
     columns = (own[name].to_pylist() for name in ("run_id", "status", "seconds", "next_epsilon"))
     ended = {
-        run_id: Ended(status, seconds or 0.0, next_epsilon)
-        for run_id, status, seconds, next_epsilon in zip(*columns, strict=True)
+        run_id: Ended(status, seconds or 0.0, next_budget)
+        for run_id, status, seconds, next_budget in zip(*columns, strict=True)
     }
     wanted = pc.is_valid(runs["front_id"])
     others = runs.filter(pc.or_(wanted, pc.invert(is_planned)) if len(own) < len(planned) else wanted)
@@ -63,8 +63,8 @@ def read_stored(plan: Plan, store: Store, retry_failed: bool) -> tuple[StoredRun
     columns = (others[name].to_pylist() for name in _COLUMNS)
     stored = StoredRuns(ended, map(StoredRun, *columns), retry_failed)
     if len(others):
-        walk = RunQueue(plan, stored).walk()
-        planned = _table(row for job, answer in walk for row in members(study, stored, job, answer))
+        known = RunQueue(plan, stored).known_runs()
+        planned = _table(row for job, answer in known for row in members(study, stored, job, answer))
     return stored, planned
 
 
@@ -72,7 +72,7 @@ def superseded(plan: Plan, stored: StoredRuns) -> list[str]:
     """The stored runs whose place the plan's runs take, since they differ from them only in their limits."""
     return [
         run_id
-        for job, _ in RunQueue(plan, stored).walk()
+        for job, _ in RunQueue(plan, stored).known_runs()
         for run in stored.same_but_for_limits(job)
         for run_id in (run.run_id, *stored.points(run.run_id))
     ]

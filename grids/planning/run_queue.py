@@ -3,16 +3,13 @@
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 from typing import Any
 
+from hubsweep.grids.planning.fronts import FRONT_WALKS, is_walked, next_steps
 from hubsweep.grids.planning.job import Job
 from hubsweep.grids.planning.plan import Plan
 from hubsweep.grids.planning.stored import Ended, Reason, StoredRuns, mean_time
 from hubsweep.solvers.core.verdict import FAILED
-
-FRONT_WALKS = 4
-"""A front's cost range is cut into this many walks: a fixed number, so a resumed front has the same steps."""
 
 
 @dataclass
@@ -47,18 +44,18 @@ class RunQueue:
         self._timed = (False, True) if self._timers else (False,)
         self._stages = deque(map(self._stage, self._timed))
 
-    def walk(self) -> Iterator[tuple[Job, Ended | None]]:
+    def known_runs(self) -> Iterator[tuple[Job, Ended | None]]:
         """Every run that is known before any starts, with its stored answer if it has one."""
-        return self._walk(job for timed in self._timed for job in self._jobs(timed))
+        return self._with_answers(job for timed in self._timed for job in self._jobs(timed))
 
     def counts(self) -> RunCounts:
         counts = RunCounts(Counter(), Counter(), Counter(), defaultdict(float))
-        for job, ended in self.walk():
+        for job, ended in self.known_runs():
             if ended is None:
                 counts.to_do[job.group] += 1
                 counts.reasons[job.group][self.stored.reason(job)] += 1
                 counts.worst_seconds[job.group] += job.config.time_limit
-                counts.open_fronts += job.front_id is not None and not job.config.whole_front
+                counts.open_fronts += is_walked(job)
             else:
                 counts.stored[job.group] += 1
                 counts.failed[job.group] += ended.status in FAILED
@@ -84,7 +81,7 @@ class RunQueue:
         ended = Ended(rows[0]["status"], rows[0]["seconds"], rows[0]["next_epsilon"])
         if job.config.method in self._timers:
             self._times[job.run_id] = ended
-        following = list(self._walk(self._following(job, ended)))
+        following = list(self._with_answers(next_steps(job, ended.next_budget, self._walks)))
         self.found += [(step, answer) for step, answer in following if answer is not None]
         new = [step for step, answer in following if answer is None]
         self._steps.extend(new)
@@ -94,7 +91,7 @@ class RunQueue:
         return (job for job in self._plan.jobs(longest_first=self._parallel) if bool(job.timed_by) == timed)
 
     def _stage(self, timed: bool) -> Iterator[Job]:
-        for job, ended in self._walk(map(self._with_mean_time, self._jobs(timed))):
+        for job, ended in self._with_answers(map(self._with_mean_time, self._jobs(timed))):
             if ended is None:
                 yield job
             elif job.config.method in self._timers:
@@ -106,8 +103,8 @@ class RunQueue:
         limit = mean_time(self._times[run_id] for run_id in job.timed_by)
         return replace(job, config=replace(job.config, time_limit=limit))
 
-    def _walk(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Ended | None]]:
-        """`jobs`, and the steps that the stored ones among them lead to."""
+    def _with_answers(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Ended | None]]:
+        """`jobs` and the steps that the stored ones among them lead to, each with its stored answer."""
         for first in jobs:
             waiting = [first]
             while waiting:
@@ -117,18 +114,4 @@ class RunQueue:
                     job = replace(job, front_id=ended.run_id)
                 yield job, ended
                 if ended is not None:
-                    waiting += self._following(job, ended)
-
-    def _following(self, job: Job, ended: Ended) -> list[Job]:
-        """A step leads to the budget just below its cost. The first step also starts the other walks."""
-        below = ended.next_epsilon
-        if job.front_id is None or job.config.whole_front or below is None:
-            return []
-        if job.run_id != job.planned_front:
-            return [job.step(below, job.floor)] if job.floor is None or below > job.floor else []
-        rules, instance = job.case.problem.front, job.case.instance()
-        assert rules is not None
-        width = (below - rules.least_budget(instance)) / self._walks
-        cuts = (rules.budget_below(instance, below - k * width) for k in range(1, self._walks))
-        starts = sorted({below, *(cut for cut in cuts if cut is not None and cut < below)}, reverse=True)
-        return [job.step(start, floor) for start, floor in pairwise([*starts, None])]
+                    waiting += next_steps(job, ended.next_budget, self._walks)

@@ -26,7 +26,7 @@ class Ended:
 
     status: str
     seconds: float
-    next_epsilon: float | None = None
+    next_budget: float | None = None
     run_id: str | None = None
 
 

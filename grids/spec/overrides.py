@@ -10,7 +10,7 @@ from hubsweep.grids.spec.axes import read_axis
 from hubsweep.grids.spec.error_context import error_context
 from hubsweep.grids.spec.study import RUN_KEYS, Grid, MethodEntry, Study, read_methods, read_name
 from hubsweep.solvers.core.errors import InputError, suggest
-from hubsweep.storage.networks import NetworkSpec
+from hubsweep.storage.networks import BUILT_IN, NetworkSpec
 
 
 def with_values(study: Study, values: Mapping[str, Any]) -> Study:
@@ -59,7 +59,7 @@ def _in_grid(grid: Grid, key: str, value: Any, any_repeats: bool) -> Grid:
 
 
 def _is_path(network: str) -> bool:
-    return network not in ("demo", "random", "ap", "cab") and Path(network).exists()
+    return network not in BUILT_IN and Path(network).exists()
 
 
 def _in_method(entry: MethodEntry, key: str, value: Any, any_repeats: bool) -> MethodEntry:

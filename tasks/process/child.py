@@ -22,10 +22,10 @@ from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.core.verdict import Status
 from hubsweep.solvers.direct import call
 from hubsweep.solvers.timing.clock import Clock
+from hubsweep.tasks.process.isolation import isolation_key
 from hubsweep.tasks.process.leftovers import Baseline
 from hubsweep.tasks.process.messages import ACCEPTED, STARTED, Ending
 from hubsweep.tasks.process.own_code import load_own
-from hubsweep.tasks.process.tenant import tenant_of
 
 IDLE_SECONDS = 30
 """A child without work ends by itself, so that a cluster which outlives a sweep gets its memory back."""
@@ -58,7 +58,7 @@ def _run(job: Job, send: Callable[[object], None]) -> Ending:
     try:
         function, options = _load(job)
         baseline = None
-        if tenant_of(job) is not None:
+        if isolation_key(job) is not None:
             # A method that draws from these, not from `run.rng`, still repeats.
             random.seed(job.seed)
             np.random.seed(job.seed)

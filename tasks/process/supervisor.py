@@ -12,8 +12,8 @@ from hubsweep.grids.planning.job import Job
 from hubsweep.solvers.core.run import Progress, Update
 from hubsweep.solvers.timing.clock import Clock
 from hubsweep.tasks.process.handle import Child
+from hubsweep.tasks.process.isolation import isolation_key
 from hubsweep.tasks.process.messages import ACCEPTED, STARTED, Ending
-from hubsweep.tasks.process.tenant import tenant_of
 
 POLL_SECONDS = 0.05
 PREPARATION_SECONDS = 600.0
@@ -43,7 +43,7 @@ def deadline(time_limit: float) -> float:
 
 
 class Supervisor:
-    """Runs one job at a time, with a warm child for each recent tenant. Not for use by several threads."""
+    """Runs one job at a time, with a warm child for each recent isolation key. Not thread-safe."""
 
     def __init__(self, child: Child | None = None) -> None:
         self._unused = child
@@ -55,8 +55,8 @@ class Supervisor:
         cancelled: Callable[[], bool] = lambda: False,
         on_compile: Callable[[], object] = lambda: None,
     ) -> Attempt:
-        tenant = tenant_of(job)
-        child = self._take(tenant, job.config.memory_limit)
+        key = isolation_key(job)
+        child = self._take(key, job.config.memory_limit)
         reused = child is not None
         child = child or Child()
         watch = _Watch(child, job, cancelled, on_compile)
@@ -68,14 +68,14 @@ class Supervisor:
         if ending.result is None or not ending.reusable or child.memory() > WARM_BYTES:
             child.kill()
         else:
-            self._warm[tenant] = child
+            self._warm[key] = child
         if reused and not watch.accepted:  # it had ended while idle, so the run never began
             return self.run(job, cancelled, on_compile)
         return Attempt(ending, watch.progress, child.log.decode(errors="replace"))
 
-    def _take(self, tenant: Hashable, memory_limit: int) -> Child | None:
-        """The tenant's child, or the unused one. Others end, oldest first, until those that wait are few."""
-        child = self._warm.pop(tenant, None)
+    def _take(self, key: Hashable, memory_limit: int) -> Child | None:
+        """The key's child, or the unused one. Others end, oldest first, until those that wait are few."""
+        child = self._warm.pop(key, None)
         if child is not None and child.memory() > memory_limit / 2:
             child.kill()
             child = None

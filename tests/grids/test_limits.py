@@ -57,16 +57,16 @@ class Study:
     def sweep(self, text=None, retry_failed=False, **values):
         if text:
             self.path.write_text(text)
-        prepared = prepare(Request(str(self.path), str(self.store), values=values, retry_failed=retry_failed))
-        prepared.enrol()
+        sweep = prepare(Request(str(self.path), str(self.store), values=values, retry_failed=retry_failed))
+        sweep.enrol()
         done = []
-        while job := prepared.run_queue.take():
+        while job := sweep.run_queue.take():
             rows = execute(job, self.supervisor)
-            prepared.store.extend_plan("study", [member("study", job, row["run_id"]) for row in rows])
-            prepared.store.commit(rows, retry_failed)
-            prepared.run_queue.finish(job, rows)
+            sweep.store.extend_plan("study", [member("study", job, row["run_id"]) for row in rows])
+            sweep.store.commit(rows, retry_failed)
+            sweep.run_queue.finish(job, rows)
             done += rows
-        prepared.enrol_found()
+        sweep.enrol_found()
         return done
 
     def reasons(self, retry_failed=False, **values):

@@ -2,20 +2,30 @@
 
 import os
 import signal
-import sys
 from ipaddress import ip_address
 
+import pytest
+
 import hubsweep
-from tests.flows.operations.services import free_port, listening, wait_for
+from tests.flows.operations.services import (
+    dask_scheduler,
+    dask_worker,
+    free_port,
+    listening,
+    relayed,
+    wait_for,
+)
+
+pytestmark = pytest.mark.sweep
 
 
-def resume(lab):
+def resume(lab, cluster):
     lab.open_gate()
-    assert hubsweep.run(lab.study, lab.store, workers=1).solved == 2
+    assert hubsweep.run(lab.study, lab.store, cluster=cluster).solved == 2
     lab.assert_whole()
 
 
-def test_the_flow_is_killed_with_its_own_server_and_cluster(lab, server):
+def test_the_flow_is_killed_with_its_own_server_and_cluster(lab, server, cluster):
     lab.write_gated()
     sweep = lab.sweep("--workers", "1", PREFECT_API_URL="")
     lab.wait_at_gate()
@@ -27,10 +37,10 @@ def test_the_flow_is_killed_with_its_own_server_and_cluster(lab, server):
     sweep.kill()
     sweep.wait()
     wait_for(lambda: not lab.processes(), 60)
-    resume(lab)
+    resume(lab, cluster)
 
 
-def test_ctrl_c(lab, server):
+def test_ctrl_c(lab, server, cluster):
     lab.write_gated()
     sweep = lab.sweep("--workers", "1")
     lab.wait_at_gate()
@@ -38,10 +48,10 @@ def test_ctrl_c(lab, server):
     assert sweep.wait(120) == 130, lab.log
     assert "Traceback" not in lab.log
     wait_for(lambda: not lab.processes(), 60)
-    resume(lab)
+    resume(lab, cluster)
 
 
-def test_a_killed_worker_costs_nothing_and_a_killed_child_is_one_row(lab, server):
+def test_a_killed_worker_costs_nothing_and_a_killed_child_is_one_row(lab, server, cluster):
     lab.write_gated()
     sweep = lab.sweep("--workers", "1")
     first_child, worker = lab.wait_at_gate()
@@ -53,7 +63,7 @@ def test_a_killed_worker_costs_nothing_and_a_killed_child_is_one_row(lab, server
     lab.open_gate()
     assert sweep.wait(240) == 1, lab.log
     assert lab.rows() == [("crashed",), *[("feasible",)] * 3]
-    assert hubsweep.run(lab.study, lab.store, workers=1, retry_failed=True).solved == 1
+    assert hubsweep.run(lab.study, lab.store, cluster=cluster, retry_failed=True).solved == 1
     lab.assert_whole()
 
 
@@ -66,25 +76,14 @@ def test_a_run_that_kills_its_worker_each_time_has_crashed(lab, server, monkeypa
     assert len(list(lab.folder.glob("attempt-*"))) == 3
 
 
-def test_a_stranger_is_refused_and_the_scheduler_is_killed(lab, server):
+def test_a_stranger_is_refused_and_the_scheduler_is_killed(lab, server, cluster):
     other_code = lab.folder / "other" / "hubsweep"
     (other_code / "tasks").mkdir(parents=True)
     (other_code / "__init__.py").touch()
     (other_code / "tasks" / "origin.py").write_text("def code_version(): return '0.0.1+old'")
-    port, local = free_port(), ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    address = f"tcp://127.0.0.1:{port}"
-    scheduler = lab.spawn(sys.executable, "-m", "distributed.cli.dask_scheduler", "--port", port, *local)
+    address = f"tcp://127.0.0.1:{(port := free_port())}"
+    scheduler, worker = lab.spawn(*dask_scheduler(port)), dask_worker(address)
     wait_for(lambda: listening(port))
-    worker = [
-        sys.executable,
-        "-m",
-        "distributed.cli.dask_worker",
-        address,
-        "--no-nanny",
-        "--nthreads",
-        "1",
-        *local,
-    ]
     lab.spawn(*worker, "--name", "stranger", PYTHONPATH=str(other_code.parent))
     lab.write_gated()
     sweep = lab.sweep("--cluster", address)
@@ -95,15 +94,13 @@ def test_a_stranger_is_refused_and_the_scheduler_is_killed(lab, server):
     scheduler.kill()
     assert sweep.wait(240) == 1, lab.log
     assert "lost the Dask scheduler" in lab.log
-    resume(lab)
+    resume(lab, cluster)
 
 
-def test_the_prefect_server_goes_away(lab):
-    from hubsweep.flows.server.connection import temporary_server
-
+def test_the_prefect_server_goes_away(lab, prefect_url, cluster):
     lab.write_gated()
-    with temporary_server() as url:
-        sweep = lab.sweep("--workers", "1", PREFECT_API_URL=url)
+    with relayed(prefect_url) as url:
+        sweep = lab.sweep("--cluster", cluster, PREFECT_API_URL=url, PREFECT_CLIENT_MAX_RETRIES="0")
         lab.wait_at_gate()
     lab.open_gate()
     assert sweep.wait(200) == 0, lab.log
@@ -112,22 +109,34 @@ def test_the_prefect_server_goes_away(lab):
     lab.assert_whole()
 
 
-def test_two_sweeps_share_a_store_and_a_truncated_file_is_done_again(lab, server):
+def test_two_sweeps_share_a_store_and_a_truncated_file_is_done_again(lab, server, cluster):
     lab.write('{ name = "@everywhere", repeats = 300 }')
-    sweeps = [lab.sweep("--workers", "1") for _ in range(2)]
+    sweeps = [lab.sweep("--cluster", cluster) for _ in range(2)]
 
     def ended():
         ids = lab.rows("run_id")
         assert len(ids) == len(set(ids))
         return all(sweep.poll() is not None for sweep in sweeps)
 
-    wait_for(ended)
+    wait_for(ended, pause=0.3)
     assert [sweep.returncode for sweep in sweeps] == [0, 0], lab.log
     before = lab.rows("run_id")
     assert len(before) == 300
 
     (file,) = (lab.store / "runs").glob("*.parquet")
     os.truncate(file, 1000)
-    assert lab.sweep("--workers", "1").wait() == 0, lab.log
+    assert lab.sweep("--cluster", cluster).wait() == 0, lab.log
     assert f"{file.name} is damaged" in lab.log
     assert lab.rows("run_id") == before
+
+
+def test_a_server_that_is_lost_before_the_flow_run_begins(lab, server, cluster, monkeypatch, caplog):
+    def lost(*_, **__):
+        raise ConnectionError
+
+    monkeypatch.setattr("prefect.client.orchestration.SyncPrefectClient.create_flow_run", lost)
+    monkeypatch.setattr("hubsweep.flows.sweep.abandon_queued", lambda: None)  # other tests share the queues
+    lab.write('"@everywhere"')
+    result = hubsweep.run(lab.study, lab.store, cluster=cluster)
+    assert (result.solved, result.ok, result.report.exists()) == (1, True, True)
+    assert "Lost the Prefect server" in caplog.text

@@ -3,7 +3,6 @@
 import errno
 import os
 import signal
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -13,32 +12,32 @@ import pytest
 from hubsweep.flows.execution import commit as committer
 from hubsweep.flows.execution import losses
 from hubsweep.flows.execution.request import Request, prepare
-from hubsweep.flows.execution.session import Session
+from hubsweep.flows.sweep import dispatch_and_commit
 from hubsweep.reports.summarise import summarise
 from hubsweep.storage.store.files.local import LocalFiles
-from tests.flows.operations.services import free_port, listening, wait_for
+from tests.flows.operations.services import dask_scheduler, dask_worker, free_port, listening, wait_for
 from tests.storage.store.test_readers import failing
 
-LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+pytestmark = pytest.mark.sweep
 
 
 @contextmanager
 def solving(lab, told, **request):
-    session = Session(prepare(Request(str(lab.study), str(lab.store), **request)), told.append)
+    sweep = prepare(Request(str(lab.study), str(lab.store), **request))
     with ThreadPoolExecutor(1) as thread:
-        solved = thread.submit(session.solve)
+        solved = thread.submit(dispatch_and_commit, sweep, told.append)
         try:
-            yield session
+            yield sweep
             solved.result(120)
         finally:
-            session.cancelled.set()
+            sweep.cancelled.set()
 
 
-def test_an_outage_holds_runs_back_and_loses_none(lab, monkeypatch, caplog):
+def test_an_outage_holds_runs_back_and_loses_none(lab, cluster, monkeypatch, caplog):
     monkeypatch.setattr(committer, "BACKLOG_BYTES", 1)
     lab.write('{ name = "@gated", folder = HERE, k = [2, 3, 4] }')
     told, lock = [], LocalFiles.lock
-    with solving(lab, told, workers=1) as session:
+    with solving(lab, told, cluster=cluster) as sweep:
         wait_for(lambda: lab.starts("*"))
         monkeypatch.setattr(LocalFiles, "lock", failing(errno.ESTALE))
         lab.open_gate()
@@ -53,7 +52,7 @@ def test_an_outage_holds_runs_back_and_loses_none(lab, monkeypatch, caplog):
         failing(errno.ESTALE)()
 
     monkeypatch.setattr(LocalFiles, "lock", stale_once)
-    _, report = summarise(session.prepared.store, session.study, True)
+    _, report = summarise(sweep.store, sweep.study, True)
     assert report.exists()
     assert "answers again" in caplog.text
 
@@ -80,9 +79,8 @@ def test_jobs_that_are_pre_empted_do_not_count_against_their_run(lab, monkeypatc
     lab.write('{ name = "@gated", folder = HERE, k = 2 }')
     port = free_port()
     address = f"tcp://127.0.0.1:{port}"
-    scheduler = [sys.executable, "-m", "distributed.cli.dask_scheduler", "--port", port, *LOCAL]
-    lab.spawn(*scheduler, DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES="0")
-    command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny", *LOCAL]
+    lab.spawn(*dask_scheduler(port), DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES="0")
+    command = dask_worker(address)
     worker = lab.spawn(*command)
     wait_for(lambda: listening(port))
     with solving(lab, [], cluster=address):

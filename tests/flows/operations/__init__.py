@@ -1,0 +1,1 @@
+"""Helpers for tests that operate hubsweep: services on loopback, and small studies."""

@@ -1,19 +1,25 @@
 """Servers that the tests start on loopback, and stop again."""
 
+import fcntl
 import os
+import select
 import shutil
 import signal
 import socket
+import socketserver
 import subprocess
 import sys
 import tempfile
+import threading
 import time
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import httpx
 
 HUBSWEEP = Path(sys.executable).with_name("hubsweep")
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
 def free_port():
@@ -27,7 +33,7 @@ def listening(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
-def wait_for(condition, seconds=240, pause=0.3):
+def wait_for(condition, seconds=240, pause=0.1):
     """The first true value of `condition()`."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
@@ -54,6 +60,78 @@ def running(command, log, **keywords):
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
         process.wait()
+
+
+def dask_scheduler(port):
+    return [sys.executable, "-m", "distributed.cli.dask_scheduler", "--port", port, *LOOPBACK]
+
+
+def dask_worker(address):
+    return [
+        sys.executable,
+        "-m",
+        "distributed.cli.dask_worker",
+        address,
+        "--no-nanny",
+        "--nthreads",
+        "1",
+        *LOOPBACK,
+    ]
+
+
+@contextmanager
+def shared_prefect_server(folder):
+    """The URL of one server for all processes that give the same folder.
+
+    The first starts it, and stops it once the others have left: each holds a shared lock until then.
+    """
+    from hubsweep.flows.server.connection import send_queued, temporary_server
+    from hubsweep.flows.server.proxies import without_proxy
+
+    url_file = folder / "prefect.url"
+    with (
+        open(folder / "prefect-start.lock", "w") as start,
+        open(folder / "prefect-users.lock", "w") as users,
+        without_proxy("127.0.0.1"),
+        ExitStack() as stack,
+    ):
+        fcntl.flock(start, fcntl.LOCK_EX)
+        fcntl.flock(users, fcntl.LOCK_SH)
+        if owner := not url_file.exists():
+            url_file.write_text(stack.enter_context(temporary_server()))
+        url = url_file.read_text()
+        fcntl.flock(start, fcntl.LOCK_UN)
+        try:
+            yield url
+        finally:
+            send_queued()
+            if owner:
+                fcntl.flock(users, fcntl.LOCK_EX)
+                url_file.unlink()
+
+
+@contextmanager
+def relayed(url):
+    """A second URL for a server on loopback. On leaving, its connections drop and its port closes."""
+    port, closed = urlsplit(url).port, threading.Event()
+
+    class Relay(socketserver.BaseRequestHandler):
+        def handle(self):
+            with suppress(OSError), socket.create_connection(("127.0.0.1", port)) as server:
+                other = {self.request: server, server: self.request}
+                while not closed.is_set():
+                    for source in select.select([*other], [], [], 0.1)[0]:
+                        if not (data := source.recv(65536)):
+                            return
+                        other[source].sendall(data)
+
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Relay) as relay:
+        threading.Thread(target=relay.serve_forever, args=[0.1], daemon=True).start()
+        try:
+            yield url.replace(f":{port}", f":{relay.server_address[1]}")
+        finally:
+            closed.set()
+            relay.shutdown()
 
 
 class Api:

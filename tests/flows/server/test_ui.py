@@ -20,7 +20,7 @@ from tests.flows.operations.services import (
 )
 from tests.flows.operations.studies import at_the_gate, open_gate, write_study
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.sweep]
 
 PASSWORD = "dummy-secret-0451"
 
@@ -40,6 +40,14 @@ def browser():
         page.route("**/*", only_loopback)
         yield page
         chromium.close()
+
+
+def sign_in(page, address, state_dir):
+    page.goto(f"{address}/v2/")
+    field = page.locator("input[type=password]")
+    field.fill((state_dir / "password").read_text().strip())
+    field.press("Enter")
+    field.wait_for(state="detached")
 
 
 def see(page, url, texts, picture):
@@ -76,6 +84,7 @@ def test_a_schedule_fires_after_a_restart_and_shows_in_the_ui(tmp_path, monkeypa
             assert len(at_the_gate(tmp_path)) == 1
 
             with browser() as page:
+                sign_in(page, api.address, tmp_path / "home")
                 url = f"{api.address}/v2/runs/flow-run/{run['id']}"
                 see(page, f"{url}?tab=Artifacts", ["nightly", "3 done, 0 failed, 1 left"], "1-progress.png")
                 open_gate(tmp_path)

@@ -7,7 +7,7 @@ from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary
 
 import hubsweep
 from hubsweep.cli import operations as commands
-from hubsweep.flows.server.state_dir import served_url, turn_of
+from hubsweep.flows.server.state_dir import schedule_lock, served_url
 from tests.flows.operations.services import Api, free_port, serving, wait_for
 from tests.flows.operations.studies import at_the_gate, write_study
 
@@ -16,7 +16,7 @@ YEARLY = "0 3 29 2 *"
 
 
 @pytest.fixture
-def home(tmp_path, monkeypatch):
+def state_dir(tmp_path, monkeypatch):
     monkeypatch.setenv("HUBSWEEP_HOME", str(tmp_path / "home"))
     monkeypatch.chdir(tmp_path)
     with temporary_settings(restore_defaults={PREFECT_API_URL}):
@@ -33,7 +33,7 @@ def home(tmp_path, monkeypatch):
         ({"store": f"s3://me:{PASSWORD}@bucket/a"}, "cannot hold keys"),
     ],
 )
-def test_serve_refuses_bad_input_and_repeats_no_secret(home, options, message):
+def test_serve_refuses_bad_input_and_repeats_no_secret(state_dir, options, message):
     if "database" in options:
         options = {"database": options["database"].replace("PORT", str(free_port()))}
     with pytest.raises(hubsweep.InputError, match=message) as error:
@@ -51,19 +51,20 @@ def test_serve_refuses_bad_input_and_repeats_no_secret(home, options, message):
         ({}, "need `hubsweep serve`"),
     ],
 )
-def test_a_bad_schedule_is_refused_when_it_is_added(home, tmp_path, options, message):
+def test_a_bad_schedule_is_refused_when_it_is_added(state_dir, tmp_path, options, message):
     with pytest.raises(hubsweep.InputError, match=message):
         hubsweep.add_schedule(write_study(tmp_path, "tiny"), **{"cron": YEARLY, **options})
 
 
-def test_a_schedule_has_one_turn_at_a_time(home):
-    with turn_of("a/b") as first, turn_of("a/b") as second, turn_of("other") as other:
+def test_a_schedule_has_one_run_at_a_time(state_dir):
+    with schedule_lock("a/b") as first, schedule_lock("a/b") as second, schedule_lock("other") as other:
         assert (first, second, other) == (True, False, True)
-    with turn_of("a/b") as later:
+    with schedule_lock("a/b") as later:
         assert later
 
 
-def test_a_server_from_start_to_stop(home, tmp_path, monkeypatch, capsys):
+@pytest.mark.sweep
+def test_a_server_from_start_to_stop(state_dir, tmp_path, monkeypatch, capsys):
     """One test, as a server takes long to start."""
     port, log = free_port(), tmp_path / "serve.log"
     monkeypatch.delenv("PREFECT_API_URL", raising=False)
@@ -94,7 +95,7 @@ def test_a_server_from_start_to_stop(home, tmp_path, monkeypatch, capsys):
         # What a schedule's time would start; then Cancel, when one run has still not ended.
         run_id = api.start("sweep", **schedule.parameters)
         wait_for(lambda: (at_the_gate(tmp_path) and hubsweep.status()[0].done == 2) or api.ended(run_id))
-        with turn_of("nightly") as free:
+        with schedule_lock("nightly") as free:
             assert not free, log.read_text()
         api.cancel(run_id)
         assert wait_for(lambda: api.ended(run_id)) == "Cancelled"

@@ -9,12 +9,12 @@ import psutil
 import pytest
 
 import hubsweep
-from hubsweep.flows.clusters.cluster import one_time_keys
-from tests.flows.operations.hosts import host, join, slurm
+from hubsweep.flows.clusters.tls import one_time_keys
+from tests.flows.clusters.hosts import host, join, slurm
 from tests.flows.operations.services import HUBSWEEP, running, wait_for
 from tests.flows.operations.studies import at_the_gate, open_gate, write_study
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.sweep]
 
 SLURM = """
 batch = "slurm"

@@ -6,9 +6,10 @@ import shlex
 import pytest
 from distributed import LocalCluster
 
-from hubsweep.flows.clusters import batch, cluster
+from hubsweep.flows.clusters import batch, cluster, remote
 from hubsweep.flows.clusters.cluster_file import read_cluster
 from hubsweep.flows.clusters.pool import ClusterLost
+from hubsweep.flows.clusters.tls import one_time_keys
 from hubsweep.solvers.core.errors import InputError
 
 CERTIFICATES = 'ca_file = "cert.pem"\ncert = "cert.pem"\nkey = "key.pem"'
@@ -62,7 +63,7 @@ def test_a_bad_cluster_file_is_explained(tmp_path, text, message):
 def test_the_job_script(tmp_path, system, lines):
     folder = tmp_path / "it's here"
     chosen = read_cluster(write(folder, f'batch = "{system}"' + BATCH))
-    security = cluster.one_time_keys(folder)
+    security = one_time_keys(folder)
     script = batch.make_job(chosen, "tls://127.0.0.1:8786", "one", security).job_script()
     assert {*lines, "module load python"} <= set(script.splitlines())
     assert "04:00:00" in script
@@ -89,6 +90,7 @@ def pbs(tmp_path, monkeypatch):
     return write(tmp_path, 'batch = "pbs"' + BATCH)
 
 
+@pytest.mark.sweep
 def test_jobs_follow_the_runs_that_are_left(pbs, tmp_path):
     with cluster.open_pool(None, pbs, print) as pool:
         for left, jobs in ((9, 2), (1000, 3), (17, 3), (8, 1)):
@@ -97,6 +99,7 @@ def test_jobs_follow_the_runs_that_are_left(pbs, tmp_path):
     assert os.listdir(tmp_path / "queue") == os.listdir(tmp_path / "hubsweep-jobs") == []
 
 
+@pytest.mark.sweep
 def test_jobs_that_never_join_stop_the_sweep(pbs, tmp_path):
     with pytest.raises(ClusterLost, match="3 jobs in a row"), cluster.open_pool(None, pbs, print) as pool:
         for _ in range(4):
@@ -104,18 +107,20 @@ def test_jobs_that_never_join_stop_the_sweep(pbs, tmp_path):
             next((tmp_path / "queue").iterdir()).unlink()
 
 
+@pytest.mark.sweep
 def test_a_refused_job_is_bad_input(pbs, tmp_path):
     (tmp_path / "full").touch()
     with pytest.raises(InputError, match="Unknown queue"), cluster.open_pool(None, pbs, print) as pool:
         pool.refresh(1)
 
 
+@pytest.mark.sweep
 def test_a_tls_scheduler_lets_in_only_its_own_certificate(tmp_path, monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 60)
+    monkeypatch.setattr(remote, "CONNECT_SECONDS", 60)
     for name in ("own", "other"):
         (tmp_path / name).mkdir()
-    security = cluster.one_time_keys(tmp_path / "own")
-    cluster.one_time_keys(tmp_path / "other")
+    security = one_time_keys(tmp_path / "own")
+    one_time_keys(tmp_path / "other")
     with LocalCluster(0, host="127.0.0.1", security=security, dashboard_address="127.0.0.1:0") as running:
         text = f'address = "{running.scheduler_address}"\n{CERTIFICATES}'
         with cluster.open_pool(None, write(tmp_path / "own", text), print):

@@ -76,14 +76,17 @@ def assert_closed_to_strangers(url, password):
         connect(events, proxy=None).close()
 
 
+@pytest.mark.sweep
 def test_the_temporary_server_admits_only_its_sweep_even_behind_a_proxy(proxy):
     with prefect_server(), get_client(sync_client=True) as client:
         assert client.read_flow_runs() == []
+        assert get_current_settings().client.max_retries == 2
         assert_closed_to_strangers(get_current_settings().api.url, client_password())
     assert not password_file().exists()
 
 
 @pytest.mark.slow
+@pytest.mark.sweep
 def test_run_and_schedule_and_served_flows_get_in_with_no_set_up(proxy, tmp_path):
     api, study = Api(port := free_port()), write_study(tmp_path, "tiny")
     environment = dict(os.environ)
@@ -98,6 +101,7 @@ def test_run_and_schedule_and_served_flows_get_in_with_no_set_up(proxy, tmp_path
         assert wait_for(lambda: len(api.post("task_runs/filter")) >= 2, 30)  # these come by websocket
 
 
+@pytest.mark.sweep
 def test_a_default_serve_admits_only_its_user_even_behind_a_proxy(proxy, tmp_path):
     port, log = free_port(), tmp_path / "serve.log"
     with serving(log, "--port", port):

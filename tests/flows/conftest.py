@@ -8,17 +8,38 @@ import duckdb
 import psutil
 import pytest
 
-from tests.flows.operations.services import HUBSWEEP, wait_for
+from tests.flows.operations.services import (
+    HUBSWEEP,
+    dask_scheduler,
+    dask_worker,
+    free_port,
+    listening,
+    running,
+    shared_prefect_server,
+    wait_for,
+)
 from tests.tasks.test_own_methods import METHODS
 
 
 @pytest.fixture(scope="session")
-def prefect_url():
-    """One server for all the sweeps that are not about the server."""
-    from hubsweep.flows.server.connection import temporary_server
-
-    with temporary_server() as url:
+def prefect_url(tmp_path_factory):
+    """One server for all the sweeps that are not about the server, whichever xdist worker runs them."""
+    own = tmp_path_factory.getbasetemp()
+    with shared_prefect_server(own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) as url:
         yield url
+
+
+@pytest.fixture(scope="session")
+def cluster(tmp_path_factory):
+    """The address of a scheduler with one worker, for the sweeps that are not about their cluster."""
+    folder, port = tmp_path_factory.mktemp("cluster"), free_port()
+    address = f"tcp://127.0.0.1:{port}"
+    with (
+        running(dask_scheduler(port), folder / "scheduler.log", cwd=folder),
+        running(dask_worker(address), folder / "worker.log", cwd=folder),
+    ):
+        wait_for(lambda: listening(port))
+        yield address
 
 
 @pytest.fixture

@@ -7,15 +7,15 @@ import hubsweep
 from tests.flows.operations.services import wait_for
 from tests.tutorial import run_tutorial
 
-pytestmark = pytest.mark.usefixtures("server")
+pytestmark = [pytest.mark.sweep, pytest.mark.usefixtures("server")]
 
 
-def test_designs_do_not_depend_on_workers_and_nothing_is_solved_twice(lab):
+def test_designs_do_not_depend_on_workers_and_nothing_is_solved_twice(lab, cluster):
     timed = '{ name = "@everywhere", time_limit = { mean_of = "hill-climb" } }'
     lab.write('{ name = "hill-climb", iterations = 20, repeats = 4 }', timed, keys="n = [8, 9]")
-    narrow = hubsweep.run(lab.study, lab.store, only={"n": 8}, workers=1)
+    narrow = hubsweep.run(lab.study, lab.store, only={"n": 8}, cluster=cluster)
     assert hubsweep.dry_run(lab.study, lab.store).to_do == 5
-    wide = hubsweep.run(lab.study, lab.store, workers=1)
+    wide = hubsweep.run(lab.study, lab.store, cluster=cluster)
     assert [(result.solved, result.stored) for result in (narrow, wide)] == [(5, 0), (5, 5)]
     assert hubsweep.run(lab.study, lab.store).solved == 0
 
@@ -28,9 +28,9 @@ def test_designs_do_not_depend_on_workers_and_nothing_is_solved_twice(lab):
         assert row["given"] == pytest.approx(row["mean"])
 
 
-def test_failures_are_rows_shown_in_prefect_and_repeated_only_on_request(lab, server):
+def test_failures_are_rows_shown_in_prefect_and_repeated_only_on_request(lab, server, cluster):
     lab.write('"@aborts"', '"@raises"', '"@babbles"')
-    first = hubsweep.run(lab.study, lab.store, workers=1, set={"name": "trouble"})
+    first = hubsweep.run(lab.study, lab.store, cluster=cluster, set={"name": "trouble"})
     assert (first.ok, first.failed) == (False, 2)
     before = lab.rows("status, started_at::text")
     assert [status for status, _ in before] == ["crashed", "error", "feasible"]
@@ -41,6 +41,7 @@ def test_failures_are_rows_shown_in_prefect_and_repeated_only_on_request(lab, se
     (flow_run,) = read("flow_runs", flow_runs={"name": {"any_": ["trouble"]}})
     of_run = {"flow_run_id": {"any_": [flow_run["id"]]}}
     assert flow_run["state_type"] == "FAILED"
+    assert flow_run["parameters"]["values"] == {"name": "trouble"}
     assert {a["key"] for a in read("artifacts", artifacts=of_run)} == {"progress", "summary", "failures"}
     assert any("no such depot" in log["message"] for log in read("logs", logs=of_run))
     wanted = {"aborts": "FAILED", "raises": "FAILED", "babbles": "COMPLETED"}
@@ -54,12 +55,12 @@ def test_failures_are_rows_shown_in_prefect_and_repeated_only_on_request(lab, se
     )
 
     assert hubsweep.dry_run(lab.study, lab.store).to_do == 0
-    assert lab.sweep("--retry-failed", "--workers", "1").wait() == 1, lab.log
+    assert lab.sweep("--retry-failed", "--cluster", cluster).wait() == 1, lab.log
     after = lab.rows("status, started_at::text")
     assert [old == new for old, new in zip(before, after, strict=True)] == [False, False, True]
 
 
-def test_a_front_killed_half_way_resumes_to_the_whole_front(lab):
+def test_a_front_killed_half_way_resumes_to_the_whole_front(lab, cluster):
     keys = 'n = 6\np = 2\nperiods = 2\nalpha = 0.6\nbeta = 1500\nepsilon = "front"'
     lab.write('"exact"', '{ name = "@steps", folder = HERE }', keys=keys, problem="multiperiod-cover")
     sweep = lab.sweep("--workers", "2")
@@ -67,7 +68,7 @@ def test_a_front_killed_half_way_resumes_to_the_whole_front(lab):
     sweep.kill()
     sweep.wait()
     lab.open_gate()
-    assert hubsweep.run(lab.study, lab.store, workers=2).ok
+    assert hubsweep.run(lab.study, lab.store, cluster=cluster).ok
     assert len(lab.starts(0)) == 1, "the step without a budget was done again"
     sql = """SELECT method, list((objective, second_objective) ORDER BY objective) AS points,
                     bool_and(complete) AS whole FROM fronts GROUP BY ALL"""
@@ -78,10 +79,10 @@ def test_a_front_killed_half_way_resumes_to_the_whole_front(lab):
     assert hubsweep.dry_run(lab.study, lab.store).to_do == 0
 
 
-def test_the_tutorial_on_an_own_method(tmp_path):
+def test_the_tutorial_on_an_own_method(tmp_path, cluster):
     run_tutorial("own-method.md", tmp_path)
     script = tmp_path / "mine.py"
     script.write_text(script.read_text().replace("0.95", "0.9"))
-    result = hubsweep.run(tmp_path / "contest.toml", tmp_path / "results")
+    result = hubsweep.run(tmp_path / "contest.toml", tmp_path / "results", cluster=cluster)
     assert (result.solved, result.stored) == (36, 48)
     assert sorted(result.summary["runs"].to_pylist()) == [12, 36, 36]

@@ -1,0 +1,25 @@
+"""One Prefect task run for each problem and method. The solving itself is done by Dask tasks."""
+
+from prefect import get_run_logger, task
+from prefect.cache_policies import NO_CACHE
+from prefect.states import Completed, Failed, State
+
+from hubsweep.flows.execution.progress import SweepProgress
+
+
+@task(name="runs", task_run_name="{problem} · {method}", cache_policy=NO_CACHE, persist_result=False)
+def follow_runs(progress: SweepProgress, problem: str, method: str) -> State:
+    """Stands for all runs of one method in the UI: a Prefect task a run would cost 50 times a Dask task."""
+    count, logger, logged = progress.groups[problem, method], get_run_logger(), 0
+    ended = False
+    while not ended:
+        ended = count.ended.wait(1.0)
+        for failure in count.failures[logged:]:
+            logger.error(
+                "Run %s on %s: %s: %s", failure.run_id, failure.params, failure.status, failure.error
+            )
+            logged += 1
+    message = f"{count.done:,} done, {count.failed:,} failed" + (
+        f", {count.left:,} left" if count.left else ""
+    )
+    return Failed(message=message) if count.failed or count.left else Completed(message=message)
