@@ -7,10 +7,10 @@ from typing import Any
 
 from hubsweep.api.sweep import Keys, request_for
 from hubsweep.flows.clusters.cluster_file import is_file
+from hubsweep.flows.deployments import schedules
+from hubsweep.flows.deployments.schedules import Schedule
+from hubsweep.flows.deployments.serve import serve_until_stopped
 from hubsweep.flows.execution.request import Request
-from hubsweep.flows.server import schedules
-from hubsweep.flows.server.schedules import Schedule
-from hubsweep.flows.server.serve import serve_until_stopped
 from hubsweep.solvers.core.errors import InputError
 from hubsweep.storage.networks import BUILT_IN
 from hubsweep.storage.store import Store

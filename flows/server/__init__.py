@@ -1,1 +1,1 @@
-"""The Prefect server, its deployments and its schedules."""
+"""The Prefect server that a flow runs on: finding or starting one, and who may reach it."""

@@ -53,9 +53,7 @@ def settle_password() -> str:
         if stored := stored_password():
             return stored
         password = new_password()
-        descriptor, draft = tempfile.mkstemp(
-            dir=state_dir(), prefix="password-"
-        )  # has mode 600 from the start
+        descriptor, draft = tempfile.mkstemp(dir=state_dir(), prefix="password-")  # made with mode 600
         with open(descriptor, "w", encoding="ascii") as file:
             print(password, file=file)
         os.replace(draft, password_file())

@@ -16,7 +16,7 @@ from prefect.types.entrypoint import EntrypointType
 
 from hubsweep.flows.aggregate import aggregate_flow
 from hubsweep.flows.compact import compact_flow
-from hubsweep.flows.server.schedules import DEPLOYMENT
+from hubsweep.flows.deployments.schedules import DEPLOYMENT
 from hubsweep.flows.sweep import sweep_flow
 
 POLL_SECONDS = 5

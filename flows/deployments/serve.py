@@ -49,7 +49,7 @@ def serve_until_stopped(store: str, host: str | None, port: int | None, database
         environment["PREFECT_API_URL"] = url
         if password:
             environment["PREFECT_API_AUTH_STRING"] = password
-        command = [sys.executable, "-P", "-m", "hubsweep.flows.server.deployments", store]
+        command = [sys.executable, "-P", "-m", "hubsweep.flows.deployments.runner", store]
         parts["the runner of the flows"] = stack.enter_context(Guarded(command, env=environment))
         for part in parts.values():  # undone in reverse: sweeps are cancelled while the server still answers
             stack.callback(_stop, part)

@@ -1,0 +1,1 @@
+"""`hubsweep serve`: the flows as Prefect deployments, and their schedules."""
