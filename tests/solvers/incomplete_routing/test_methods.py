@@ -13,10 +13,11 @@ from hypothesis import strategies as st
 from hubsweep.solvers.core.network import Network
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.direct import Answer, judge_steps, solve_network
-from hubsweep.solvers.incomplete_routing import PROBLEM, exact
+from hubsweep.solvers.incomplete_routing import PROBLEM, exact, milp
 from hubsweep.solvers.incomplete_routing.exact.search_params import SearchParams
-from hubsweep.solvers.incomplete_routing.options import Cuts, ExactOptions
+from hubsweep.solvers.incomplete_routing.options import Cuts, ExactOptions, ModelOptions
 from hubsweep.solvers.incomplete_routing.problem_data import problem_data
+from hubsweep.solvers.mip.scheduler import reset_scheduler
 from tests.solvers.incomplete_routing.brute_force import OPTIONS, optimum, prices
 from tests.solvers.strategies import make_network, networks
 
@@ -29,13 +30,19 @@ def solve(network, method, **keys):
     return solve_network("incomplete-routing", network, method, **keys)
 
 
-def solve_exact(network, params, **keys):
-    """`exact` under these `SearchParams`, with no help from the local search."""
+def call(function, network, options, *params, **keys):
+    """Call a method and judge its result. Unlike `solve`, this does not rehearse each new set of options."""
     instance = PROBLEM.instance(network, PROBLEM.params.parse(keys, PROBLEM.name))
     run = Run(PROBLEM, instance, time_limit=600.0)
-    result = exact.solve(instance, ExactOptions(start="none"), run, params)
+    reset_scheduler()
+    result = function(instance, options, run, *params)
     steps = judge_steps(PROBLEM, instance, result, run.progress)
     return Answer(steps, instance, run.progress, run.elapsed, run.clock.cpu_seconds)
+
+
+def solve_exact(network, params, **keys):
+    """`exact` under these `SearchParams`, with no help from the local search."""
+    return call(exact.solve, network, ExactOptions(start="none"), params, **keys)
 
 
 def assert_proves(answer, expected):
@@ -66,8 +73,8 @@ def test_milp_and_lp_under_all_cuts_against_brute_force(options, network, keys):
     expected = optimum(network, **keys)
     bounds = {}
     for cuts in get_args(Cuts):
-        assert_proves(solve(network, "milp", cuts=cuts, **keys), expected)
-        relaxed = solve(network, "lp", cuts=cuts, **keys).verdict
+        assert_proves(call(milp.solve, network, ModelOptions(cuts=cuts), **keys), expected)
+        relaxed = call(milp.relax, network, ModelOptions(cuts=cuts), **keys).verdict
         assert relaxed.status == "relaxed"
         bounds[cuts] = relaxed.bound
     slack = 1e-6 * (1 + expected)
@@ -78,7 +85,7 @@ def test_milp_and_lp_under_all_cuts_against_brute_force(options, network, keys):
 @settings(max_examples=settings().max_examples // 3)
 @given(networks(min_n=6, max_n=7), prices, st.sampled_from(OPTIONS))
 def test_exact_agrees_with_milp_past_brute_force(network, keys, options):
-    expected = solve(network, "milp", cuts="all", **keys, **options).verdict
+    expected = call(milp.solve, network, ModelOptions(cuts="all"), **keys, **options).verdict
     assert expected.status == "optimal"
     assert_proves(solve(network, "exact", start="none", **keys, **options), expected.objective)
 
