@@ -8,13 +8,13 @@ import duckdb
 import psutil
 import pytest
 
+from hubsweep.tasks.process.guard import Guarded
 from tests.flows.operations.services import (
     HUBSWEEP,
     dask_scheduler,
     dask_worker,
     free_port,
     listening,
-    running,
     shared_prefect_server,
     wait_for,
 )
@@ -34,9 +34,10 @@ def cluster(tmp_path_factory):
     """The address of a scheduler with one worker, for the sweeps that are not about their cluster."""
     folder, port = tmp_path_factory.mktemp("cluster"), free_port()
     address = f"tcp://127.0.0.1:{port}"
-    with (
-        running(dask_scheduler(port), folder / "scheduler.log", cwd=folder),
-        running(dask_worker(address), folder / "worker.log", cwd=folder),
+    with (  # guarded, so that they end even if pytest is killed
+        open(folder / "dask.log", "wb") as log,
+        Guarded(dask_scheduler(str(port)), cwd=folder, stdout=log, stderr=log),
+        Guarded(dask_worker(address), cwd=folder, stdout=log, stderr=log),
     ):
         wait_for(lambda: listening(port))
         yield address
