@@ -61,6 +61,7 @@ def solve_network(
     own = {key: keys.pop(key) for key in chosen.options.model_fields if key in keys}
     options = chosen.options.parse(own, method)
     instance = problem.instance(network, problem.params.parse(keys, problem.name))
+    chosen.require_fit(instance)
     function = chosen.load()
     run = Run(problem, instance, time_limit=time_limit, seed=seed)
     result = call(function, options, run)

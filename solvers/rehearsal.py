@@ -18,6 +18,7 @@ from hubsweep.solvers.core.network import Network
 from hubsweep.solvers.core.problem import Problem
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.core.settings import Settings
+from hubsweep.solvers.core.sites import SITE_KEYS
 from hubsweep.solvers.timing.off_clock import ticking
 
 REHEARSAL_SECONDS = 0.15
@@ -62,7 +63,7 @@ def _built_in_problem(function: Callable[..., object]) -> Problem | None:
 
 def _choices(settings: Settings) -> dict[str, object]:
     """The keys that select code, such as `allocation` or `solver`. Numbers only size the work."""
-    return {key: value for key, value in settings if isinstance(value, str | bool)}
+    return {key: value for key, value in settings if isinstance(value, str | bool) and key not in SITE_KEYS}
 
 
 def _rehearse(

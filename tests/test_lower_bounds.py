@@ -21,7 +21,7 @@ REQUIREMENTS = [
 
 # Every method, the readers and writers of files, the store, the report, and both kinds of server.
 TESTS = [
-    "solvers/test_conformance.py", "solvers/mip/test_driver.py", "storage", "store", "reports", "flows/server",
+    "solvers/test_conformance.py", "solvers/mip", "storage", "store", "reports", "flows/server",
 ]  # fmt: skip
 
 

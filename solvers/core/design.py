@@ -63,7 +63,8 @@ class Score:
     """A checker's account of a feasible design.
 
     `hubs` holds every node that is a hub in some period. `parts` has the cost split (keys that end in
-    `_cost`) and any counts; it is stored in the `details` column.
+    `_cost`) and any counts; it is stored in the `details` column. `objective_parts` add up to the objective,
+    under names that the problems share: `collection`, `transfer`, `distribution`, `direct`, `hubs`, `links`.
     """
 
     objective: float
@@ -71,21 +72,31 @@ class Score:
     hub_links: int | None = None
     second_objective: float | None = None
     parts: Mapping[str, float] = field(default_factory=dict)
+    objective_parts: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Link:
-    """An undirected link. A `spoke` allocates the non-hub `a` to the hub `b`."""
+    """An undirected link. A `spoke` allocates the non-hub `a` to the hub `b`.
+
+    `flow` is what it carries in both directions together, where the problem has flows.
+    """
 
     a: int
     b: int
     kind: Literal["hub", "spoke", "direct"]
+    flow: float | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
 class Panel:
-    """One period of a design, as it is drawn, printed and exported. `loads` is the flow at each hub."""
+    """One period of a design, as it is drawn, printed and exported. `loads` is the flow at each hub.
+
+    `capacities` and `fixed_costs` are by hub too, and empty where the problem has no such thing.
+    """
 
     hubs: tuple[int, ...]
     links: tuple[Link, ...]
     loads: Mapping[int, float] = field(default_factory=dict)
+    capacities: Mapping[int, float] = field(default_factory=dict)
+    fixed_costs: Mapping[int, float] = field(default_factory=dict)

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -14,6 +14,16 @@ from hubsweep.solvers.core.errors import InputError
 ARRAYS = ("distance", "flows", "coordinates", "fixed_cost", "capacity", "open_cost", "close_cost")
 
 
+@dataclass(frozen=True)
+class HubColumn:
+    """The nodes that a nodes table marks `open` and `closed`. The closed ones `without_data` have no cost or
+    no capacity there, and 0 in the network's arrays."""
+
+    open: tuple[int, ...] = ()
+    closed: tuple[int, ...] = ()
+    without_data: tuple[int, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     """Named nodes with distances and flows. Code numbers nodes from 0; users see `names`.
@@ -21,6 +31,8 @@ class Network:
     `flows` is periods × n × n (an n × n matrix is taken as one period), and `open_cost` and `close_cost`
     are periods × n. `coordinates` is n × 2: x and y, or longitude and latitude if `geographic`.
     Distances need not be symmetric nor obey the triangle inequality.
+
+    `hub_column` is no part of `digest`: an instance turns it into site keys, which its identity includes.
     """
 
     names: tuple[str, ...]
@@ -32,6 +44,7 @@ class Network:
     capacity: Floats | None = None
     open_cost: Floats | None = None
     close_cost: Floats | None = None
+    hub_column: HubColumn | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "names", tuple(str(name) for name in self.names))
@@ -65,6 +78,10 @@ class Network:
                 state.update(f"{field}{array.shape}".encode())
                 state.update(array.astype("<f8").tobytes())
         return state.hexdigest()[:32]
+
+    @cached_property
+    def without_hub_column(self) -> "Network":
+        return self if self.hub_column is None else replace(self, hub_column=None)
 
     def require(self, column: Literal["fixed_cost", "capacity"], problem: str) -> Floats:
         """A column of the nodes that `problem` cannot do without."""

@@ -25,6 +25,8 @@ class Method:
     `limit_share` is the share of its time limit within which the method does not act on that limit: 1 if it
     only stops there, and 0 if it plans by it from the start. A stored run that ended within this share
     answers for other limits too. Without a `version` it is 0 if the source reads a limit.
+
+    A method without `obeys_sites` is refused for an instance that has open or closed hubs.
     """
 
     name: str
@@ -35,6 +37,15 @@ class Method:
     whole_front: bool = False
     version: str | None = None
     limit_share: float = 1.0
+    obeys_sites: bool = True
+
+    def require_fit(self, instance: Any) -> None:
+        sites = getattr(instance, "sites", None)
+        if not self.obeys_sites and sites is not None and sites.restricted:
+            raise InputError(
+                f'the method "{self.name}" follows its paper, which chooses hubs freely: it cannot obey '
+                "open_hubs, closed_hubs, candidates, hubs or a column hub. Use another, such as exact."
+            )
 
     def load(self) -> Callable[..., object]:
         function: Callable[..., object] = pkgutil.resolve_name(self.target)
@@ -67,8 +78,7 @@ class Problem:
     front: FrontRules | None = None
 
     def score(self, instance: Any, design: Design) -> Score:
-        """Check `design`, or raise `InvalidDesign`. Every design that hubsweep accepts passes through here,
-        so a rule that holds for all problems belongs here and not in each `check`."""
+        """Check `design`, or raise `InvalidDesign`. Every design that hubsweep accepts passes through here."""
         return self.check(instance, design)
 
     def method(self, name: str) -> Method:

@@ -31,6 +31,7 @@ class Params(CommonParams):
 @dataclass(frozen=True, eq=False)
 class Instance(CommonInstance[Params]):
     def __post_init__(self) -> None:
+        super().__post_init__()
         self.network.require_symmetric(NAME)
 
     @property

@@ -35,6 +35,7 @@ class Params(CommonParams):
 @dataclass(frozen=True, eq=False)
 class Instance(CommonInstance[Params]):
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.network.n < 2:
             raise InputError(
                 f"{NAME} opens at least two hubs, and this network has one node. Give it two nodes or more."

@@ -42,6 +42,7 @@ class Params(CommonParams):
 @dataclass(frozen=True, eq=False)
 class Instance(CommonInstance[Params]):
     def __post_init__(self) -> None:
+        super().__post_init__()
         self.network.require("fixed_cost", NAME)
         self.network.require("capacity", NAME)
         self.network.require_symmetric(NAME)

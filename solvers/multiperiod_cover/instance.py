@@ -61,6 +61,7 @@ class Instance(CommonInstance[Params]):
     """Periods are numbered from 0 in code. `params.periods` is always filled in."""
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         self.network.require_symmetric(NAME)
         if (self.network.open_cost is None) != (self.network.close_cost is None):
             raise InputError(f"{NAME} needs both open_cost and close_cost, or neither. Add the other.")
