@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -23,6 +24,12 @@ class HubColumn:
     closed: tuple[int, ...] = ()
     without_data: tuple[int, ...] = ()
 
+    def among(self, nodes: Sequence[int]) -> "HubColumn | None":
+        """The column of the network that has only `nodes`, in that order. None if it marks none of them."""
+        kinds = map(frozenset, (self.open, self.closed, self.without_data))
+        kept = [tuple(k for k, node in enumerate(nodes) if node in kind) for kind in kinds]
+        return HubColumn(*kept) if any(kept) else None
+
 
 @dataclass(frozen=True, eq=False)
 class Network:
@@ -33,6 +40,7 @@ class Network:
     Distances need not be symmetric nor obey the triangle inequality.
 
     `hub_column` is no part of `digest`: an instance turns it into site keys, which its identity includes.
+    Nor are `labels`, which a map shows in place of names that are codes. They may repeat.
     """
 
     names: tuple[str, ...]
@@ -45,12 +53,15 @@ class Network:
     open_cost: Floats | None = None
     close_cost: Floats | None = None
     hub_column: HubColumn | None = None
+    labels: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "names", tuple(str(name) for name in self.names))
         n = self.n
         if n == 0 or len(set(self.names)) != n:
             raise InputError("a network needs at least one node, and a different name for each.")
+        if self.labels is not None and len(self.labels) != n:
+            raise InputError(f"the network has {n} nodes and {len(self.labels)} labels. Give each node one.")
         if np.ndim(self.flows) == 2:
             object.__setattr__(self, "flows", np.asarray(self.flows)[None])
         shapes = ((n, n), (-1, n, n), (n, 2), (n,), (n,), (-1, n), (-1, n))

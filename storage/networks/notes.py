@@ -1,7 +1,7 @@
 """What a reader has to say about files that it could read."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 
 @dataclass
@@ -11,6 +11,9 @@ class Notes:
     facts: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     warnings_told: int = 0
+
+    def with_warning(self, warning: str) -> "Notes":
+        return replace(self, warnings=[*self.warnings, warning])
 
 
 def quoted(cell: object) -> str:

@@ -12,7 +12,12 @@ BUILT_IN = {
     "random": "a seeded generator of any size",
     "ap": "Australia Post mail flows, 5 to 200 nodes",
     "cab": "US air passengers in 1970, 25 cities",
+    "turkish": "flows and road distances between Turkey's 81 provinces",
+    "zetina": "Zetina, Contreras and Jayaswal's networks, 100 to 650 nodes",
 }
+LATER_NAMES = ("turkish", "zetina")  # paths in the first release, so a user's network there still counts
+ZETINA_SIZES_WITH_VARIANTS = (100, 125, 150, 175, 200)
+ZETINA_SIZES = (*ZETINA_SIZES_WITH_VARIANTS, 250, 300, 350, 400, 450, 500, 600, 650)
 AP_SIZES = (5, 10, 20, 25, 40, 50, 100, 200)
 AP_SIZES_WITH_COSTS = AP_SIZES[1:]
 FILE_KEYS = ("encoding", "decimal", "duplicate_flows", "duplicate_distances", "half_flows")
@@ -21,12 +26,13 @@ FILE_KEYS = ("encoding", "decimal", "duplicate_flows", "duplicate_distances", "h
 class NetworkSpec(Settings):
     """Which network to load. The last five keys settle files that can be read in two ways."""
 
-    network: str = Field(default="demo", min_length=1, description="demo, random, ap, cab, or a path")
+    network: str = Field(default="demo", min_length=1, description="a built-in name or a path")
     n: int | None = Field(
-        default=None, ge=1, le=MAX_NODES, description="the first n nodes; for ap and random, the size"
+        default=None, ge=1, le=MAX_NODES, description="the first n nodes; for ap, zetina and random, the size"
     )
     variant: Literal["LL", "LT", "TL", "TT"] | None = Field(
-        default=None, description="for ap: loose or tight fixed costs, then capacities (default LL)"
+        default=None,
+        description="for ap, zetina: loose or tight fixed costs, then capacities (default LL)",
     )
     rounding: Literal["none", "floor"] | None = Field(
         default=None, description="floor cuts distances to whole numbers"
@@ -36,6 +42,14 @@ class NetworkSpec(Settings):
     )
     symmetrize: Literal["none", "mean", "min", "max"] | None = Field(
         default=None, description="give both directions of a pair the mean, min or max of their distances"
+    )
+    flow_scale: float | None = Field(default=None, gt=0, description="multiplies every flow")
+    cost_scale: float | None = Field(
+        default=None, ge=0, description="multiplies the nodes' fixed, opening and closing costs"
+    )
+    capacity_scale: float | None = Field(default=None, gt=0, description="multiplies every capacity")
+    distance_scale: float | None = Field(
+        default=None, gt=0, description="multiplies every distance, as for detours over straight lines"
     )
     encoding: str | None = Field(
         default=None, description="the code page of files that are not Unicode, such as cp1252"
@@ -56,9 +70,10 @@ class NetworkSpec(Settings):
     @model_validator(mode="before")
     @classmethod
     def _fill_variant(cls, values: Any) -> Any:
-        is_ap = isinstance(values, dict) and values.get("network") == "ap"
-        if is_ap and values.get("variant") is None and values.get("n") in AP_SIZES_WITH_COSTS:
-            return {**values, "variant": "LL"}
+        if isinstance(values, dict) and values.get("variant") is None:
+            for name, sizes in (("ap", AP_SIZES_WITH_COSTS), ("zetina", ZETINA_SIZES_WITH_VARIANTS)):
+                if values.get("network") == name and values.get("n") in sizes:
+                    return {**values, "variant": "LL"}
         return values
 
     @field_validator("decimal", mode="before")
@@ -80,16 +95,14 @@ class NetworkSpec(Settings):
     def _keys_apply(self) -> Self:
         # A path may hold an AP file, which shows only when it is read.
         fits = {
-            "variant": self.network == "ap" or self.network not in BUILT_IN,
+            "variant": self.network in ("ap", "zetina") or self.network not in BUILT_IN,
             "network_seed": self.network == "random",
         }
-        for key, owner in (("variant", "ap"), ("network_seed", "random")):
+        for key, owner in (("variant", 'networks "ap" and "zetina"'), ("network_seed", 'network "random"')):
             if getattr(self, key) is not None and not fits[key]:
-                raise ValueError(
-                    f'"{key}" is a key of network "{owner}" only, not of "{self.network}". Remove it.'
-                )
+                raise ValueError(f'"{key}" is a key of {owner} only, not of "{self.network}". Remove it.')
         for key in FILE_KEYS:
-            if getattr(self, key) is not None and self.network in BUILT_IN:
+            if getattr(self, key) is not None and self.network in BUILT_IN.keys() - LATER_NAMES:
                 raise ValueError(
                     f'"{key}" is for networks read from a path, not for "{self.network}". Remove it.'
                 )

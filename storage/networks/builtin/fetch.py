@@ -1,4 +1,4 @@
-"""Downloading the AP and CAB data sets: the only use that hubsweep makes of the internet."""
+"""Downloading the benchmark data sets: the only use that hubsweep makes of the internet."""
 
 import hashlib
 import logging
@@ -15,9 +15,13 @@ SOURCES = {
     "cc55b6ab33a31982a52cc0565cec202e24f72f2f/HLP-Dataset",
     "cab": "https://raw.githubusercontent.com/Institute-of-Transport-Logistics/bilevelpy/"
     "b611c2b061058d54548da28f99939c912d8be660/src/bilevelpy/data/datasets",
+    "zetina": "https://raw.githubusercontent.com/czet88/Benders_4_Quadratic_Facility_Location/"
+    "b9f1feb185b202fd870152468915ff3f7eecf251/Data",
+    "turkish": "https://raw.githubusercontent.com/fjzs/turkey_network/"
+    "566d94772b84063da7d2177a3534d73ba3d40389/src/data",
 }
 TIMEOUT_SECONDS = 30
-CURE = "Try again, give a mirror with --source, or copy ap/ and cab/ to a folder and set HUBSWEEP_DATA to it."
+CURE = "Try again, give a mirror with --source, or copy the data to a folder and set HUBSWEEP_DATA to it."
 
 
 def checksums() -> dict[str, str]:

@@ -39,7 +39,7 @@ def is_cab(text: str) -> bool:
     return first is not None and len(first[0].split(maxsplit=4)) == len(CAB_COLUMNS)
 
 
-def parse_ap(text: str, place: str, notes: Notes) -> Network:
+def parse_ap(text: str, place: str, notes: Notes, unit: int = AP_UNIT) -> Network:
     size = re.match(r"\s*(\d{1,12})(?:\.0*)?(?:\s|$)", text, re.ASCII)
     if size is None or (n := int(size[1])) == 0:
         what = f"it starts with {quoted(text.split(maxsplit=1)[0])}" if text.strip() else "it is empty"
@@ -47,17 +47,20 @@ def parse_ap(text: str, place: str, notes: Notes) -> Network:
     check_size(place, n)
     values = _numbers_in(text, place, signed=1 + 2 * n)
     end = 1 + 2 * n + n * n
-    if not end <= len(values) <= end + AP_TRAILER:
+    columns = {AP_TRAILER + n: 1, AP_TRAILER + 2 * n: 2}.get(len(values) - end, 0)
+    if not columns and not end <= len(values) <= end + AP_TRAILER:
         raise InputError(
             f"{place}: an AP file of {n} nodes holds {end:,} numbers and up to {AP_TRAILER} more, "
             f"but this has {len(values):,}. {FORMATS}"
         )
     notes.facts.append(
-        f"{place}: AP format; distances are straight lines divided by {AP_UNIT}. "
+        f"{place}: AP format; distances are straight lines divided by {unit}. "
         "A hub count and cost factors at its end are not read: they are keys of the problem."
     )
     points = values[1 : 1 + 2 * n].reshape(n, 2)
-    return Network(_numbered(n), euclidean(points) / AP_UNIT, values[1 + 2 * n : end].reshape(n, n), points)
+    fixed_cost, capacity = [*values[len(values) - columns * n :].reshape(columns, n), None, None][:2]
+    flow = values[1 + 2 * n : end].reshape(n, n)
+    return Network(_numbered(n), euclidean(points) / unit, flow, points, False, fixed_cost, capacity)
 
 
 def with_variant(network: Network, variant: str, locate: Callable[[str], Path]) -> Network:

@@ -103,5 +103,5 @@ def _from_tables(sheets: Mapping[str, Sheet], spec: NetworkSpec, notes: Notes) -
         open_cost, close_cost = read_hub_costs(sheets["hub_costs"], names, len(flows), spec.decimal, notes)
     return Network(
         names.names, distance, flows, nodes.coordinates, nodes.geographic,
-        nodes.fixed_cost, nodes.capacity, open_cost, close_cost,
+        nodes.fixed_cost, nodes.capacity, open_cost, close_cost, nodes.hub_column,
     )  # fmt: skip

@@ -1,16 +1,18 @@
 """The table of nodes."""
 
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 import numpy as np
 
 from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.core.errors import InputError
+from hubsweep.solvers.core.network import HubColumn
 from hubsweep.storage.networks.limits import MAX_NODES
 from hubsweep.storage.networks.notes import Notes, quoted
 from hubsweep.storage.networks.tables.headers import TOTALS, accept_columns, find_columns, plain, roles_in
+from hubsweep.storage.networks.tables.hub_status import point_out_unread, states, status_column
 from hubsweep.storage.networks.tables.names import NodeNames, clean_name
 from hubsweep.storage.networks.tables.numerals import read_numbers
 from hubsweep.storage.networks.tables.table import Sheet, Table, read_table
@@ -26,11 +28,16 @@ class Nodes:
     geographic: bool
     fixed_cost: Floats | None
     capacity: Floats | None
+    hub_column: HubColumn | None
 
 
 def read_nodes(sheet: Sheet, decimal: str | None, notes: Notes) -> Nodes:
     table = read_table(sheet, lambda row: len(roles_in(row, ROLES)), WANTED, MAX_NODES + 2)
-    columns = find_columns(table, ROLES)
+    status = status_column(table)
+    header = ["" if i == status else heading for i, heading in enumerate(table.header)]
+    columns = find_columns(replace(table, header=header), ROLES)
+    if status is not None:
+        columns["hub"] = status
     if "name" not in columns and "id" in columns:
         columns["name"] = columns.pop("id")
     if "name" in columns:
@@ -51,11 +58,22 @@ def read_nodes(sheet: Sheet, decimal: str | None, notes: Notes) -> Nodes:
     names = _names(table, columns)
     amounts = [role for role in ("x", "y", "fixed_cost", "capacity") if role in columns]
     signed = [columns[role] for role in ("x", "y") if role in columns]
-    grid = read_numbers(table, [columns[role] for role in amounts], decimal, notes, signed=signed)
+    grid = read_numbers(
+        table, [columns[role] for role in amounts], decimal, notes, signed=signed, blanks=True
+    )
+    state = np.array(states(table, columns["hub"]) if "hub" in columns else [""] * len(table))
+    excused = (state == "closed")[:, None] & np.isin(amounts, ("fixed_cost", "capacity"))
+    for row, place in np.argwhere(np.isnan(grid) & ~excused)[:1]:
+        heading = quoted(table.header[columns[amounts[place]]])
+        raise table.error(row, f"column {heading}: the cell is empty. Give it a number.")
+    marks = (state == "open", state == "closed", np.isnan(grid).any(axis=1))
+    hub_column = HubColumn(*(tuple(np.flatnonzero(mark).tolist()) for mark in marks)).among(range(len(table)))
+    grid = np.nan_to_num(grid)
+    point_out_unread(table, columns.values(), names.names, notes)
     values = dict(zip(amounts, grid.T, strict=True))
     geographic = "lat" in columns
     coordinates = _lon_lat(table, columns, notes) if geographic else grid[:, :2] if signed else None
-    return Nodes(names, coordinates, geographic, values.get("fixed_cost"), values.get("capacity"))
+    return Nodes(names, coordinates, geographic, values.get("fixed_cost"), values.get("capacity"), hub_column)
 
 
 def _without_total(table: Table, column: int, notes: Notes) -> Table:

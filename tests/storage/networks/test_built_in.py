@@ -98,7 +98,7 @@ def test_broken_benchmark_formats(tmp_path, text, words):
 @pytest.mark.parametrize(
     ("name", "keys", "words"),
     [
-        ("cab", {"variant": "LL"}, '"variant" is a key of network "ap" only'),
+        ("cab", {"variant": "LL"}, '"variant" is a key of networks "ap" and "zetina" only'),
         ("demo", {"network_seed": 1}, '"network_seed" is a key of network "random" only'),
         ("demo", {"decimal": "comma"}, "is for networks read from a path"),
         ("ap", {"n": 12}, "one of 5, 10, 20"),

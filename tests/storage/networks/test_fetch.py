@@ -45,7 +45,7 @@ def one_file(served, monkeypatch):
 
 
 def test_the_real_files_match_their_checksums(benchmark_data, served):
-    for name in ("ap", "cab"):
+    for name in fetch.SOURCES:
         shutil.copytree(f"{benchmark_data}/{name}", served / name, dirs_exist_ok=True)
     fetch_data()
     assert load("cab").n == 25 and load("ap", n=100, variant="TT").n == 100
