@@ -97,9 +97,8 @@ def _solve_and_aggregate(sweep: SweepState, notify: Notify) -> State:
     result = sweep.result = sweep.result_with(aggregate, report)
     artifacts.publish(result)
     if not result.ok:
-        return Failed(
-            message=f"{result.failed:,} runs failed; {len(result.contradictions):,} contradictions."
-        )
+        counts = f"{result.failed:,} runs failed; {len(result.contradictions):,} contradictions."
+        return Failed(message=" ".join([counts, *result.left_out[:3]]))
     return Completed(message=f"{result.solved:,} runs solved, {result.stored:,} stored already.")
 
 
@@ -117,6 +116,12 @@ def dispatch_and_commit(sweep: SweepState, notify: Notify) -> None:
                 open_pool(request.workers, request.cluster, notify) as pool,
             ):
                 Dispatcher(sweep.run_queue, pool, committer, sweep.progress).run(sweep.cancelled)
+                while sweep.plan.stages:  # runs that depend on the results so far
+                    committer.flush()
+                    patiently(sweep.plan_next_stage, notify, check_cancel)
+                    if not sweep.progress.all.left:
+                        break
+                    Dispatcher(sweep.run_queue, pool, committer, sweep.progress).run(sweep.cancelled)
             patiently(sweep.enrol_found, notify, check_cancel)
         sweep.committed = True
     except BaseException as error:

@@ -8,9 +8,11 @@ from typing import Any
 from hubsweep.grids.planning.job import Job
 from hubsweep.grids.planning.plan import Plan
 from hubsweep.grids.planning.run_queue import RunQueue
+from hubsweep.grids.planning.stored import Ended, StoredRuns
 from hubsweep.grids.spec.axes import plain
 from hubsweep.grids.spec.study import build_study
 from hubsweep.solvers.core.design import Design
+from hubsweep.solvers.core.errors import SweepStopped
 from hubsweep.solvers.core.front import budget_of
 from hubsweep.tasks.execute import execute
 from hubsweep.tasks.process.supervisor import Supervisor
@@ -40,12 +42,25 @@ def plan_solve(problem: str, method: str, keys: Mapping[str, Any]) -> Plan:
 def solve_plan(
     plan: Plan, supervisor: Supervisor, on_compile: Callable[[], object] = lambda: None
 ) -> Iterator[tuple[Job, Row]]:
-    """One run after another, in the order given. A front is a single walk, so no point comes twice."""
-    run_queue = RunQueue(plan, parallel=False)
-    while (job := run_queue.take()) is not None:
-        rows = execute(job, supervisor, on_compile=on_compile)
-        run_queue.finish(job, rows)
-        yield from ((job, row) for row in rows)
+    """One run after another, in the order given. A front is a single walk, so no point comes twice.
+
+    A run of another problem, which only supplies a radius, is done and not given.
+    """
+    asked = {grid.problem.name for grid in plan.study.grids}
+    done: dict[str, Row] = {}
+    while True:
+        ended = {key: Ended(row["status"], row["seconds"], row["next_epsilon"]) for key, row in done.items()}
+        run_queue = RunQueue(plan, StoredRuns(ended), parallel=False)
+        while (job := run_queue.take()) is not None:
+            rows = execute(job, supervisor, on_compile=on_compile)
+            run_queue.finish(job, rows)
+            if plan.stages:
+                done[job.run_id] = rows[0]
+            yield from ((job, row) for row in rows if job.case.problem_name in asked)
+        if not plan.advance(lambda job: done.get(job.run_id)):
+            break
+    if plan.left_out:
+        raise SweepStopped(plan.left_out[0])
 
 
 def design_of(job: Job, row: Row) -> tuple[Any, Design]:

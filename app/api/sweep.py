@@ -23,6 +23,7 @@ class Forecast:
     """One problem and method of a dry run. `core_hours` is the worst case: each run takes its limit.
 
     `reasons` splits `to_do` into "new", "method changed", "limit raised", "limit lowered" and "failed".
+    `later` is the most runs that can follow from others' results, as with `robust`; `core_hours` has them.
     """
 
     problem: str
@@ -31,6 +32,7 @@ class Forecast:
     stored: int
     core_hours: float
     reasons: Mapping[str, int] = field(default_factory=dict, hash=False)
+    later: int = 0
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class DryRun:
     stored: int
     core_hours: float
     open_fronts: int
+    later: int = 0
 
 
 def run(
@@ -82,11 +85,14 @@ def dry_run(
             counts.stored[group],
             counts.worst_seconds[group] / 3600,
             {str(reason): count for reason, count in counts.reasons[group].most_common()},
+            counts.later[group],
         )
-        for group in sorted(counts.to_do + counts.stored)
+        for group in sorted(counts.to_do + counts.stored + counts.later)
     )
     hours = sum(method.core_hours for method in methods)
-    return DryRun(methods, counts.to_do.total(), counts.stored.total(), hours, counts.open_fronts)
+    return DryRun(
+        methods, counts.to_do.total(), counts.stored.total(), hours, counts.open_fronts, counts.later.total()
+    )
 
 
 def run_watched(

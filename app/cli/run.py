@@ -86,6 +86,8 @@ def _print_dry_run(dry: "DryRun") -> None:
         f"\n{dry.to_do:,} runs to do, {dry.stored:,} already stored; "
         f"at worst {dry.core_hours:,.2f} core-hours."
     )
+    if dry.later:
+        print(f"At most {dry.later:,} more runs follow from their results. The core-hours include those.")
     if dry.open_fronts:
         print(f"{dry.open_fronts:,} of them are steps of fronts, which lead to a further run for each point.")
 
@@ -97,6 +99,8 @@ def _print_result(result: "SweepResult") -> None:
     print_table(*summary_rows(result.summary), title=result.study)
     print(f"\n{result.solved:,} runs solved, {result.stored:,} already stored, {result.failed:,} failed.")
     print(f"Store:  {result.store}\nReport: {result.report}", flush=True)
+    for sentence in result.left_out[:SHOWN]:
+        print(sentence, file=sys.stderr)
     for sentence in result.contradictions[:SHOWN]:
         print(f"Contradiction: {sentence}", file=sys.stderr)
     for failure in result.failures[:SHOWN]:

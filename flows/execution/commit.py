@@ -56,6 +56,13 @@ class Committer:
         if self.full and not was_full:
             self._notify(f"{len(self._waiting):,} runs wait for the store. No more start until it has them.")
 
+    def flush(self) -> None:
+        """Wait until every row that was added is stored."""
+        while self._waiting:
+            self.check()
+            self._check_cancel()
+            time.sleep(0.02)
+
     def check(self) -> None:
         """Raise the error that stopped the commits: there is no point in solving on."""
         if self._error is not None:

@@ -18,6 +18,7 @@ class SweepResult:
     """`solved` counts the runs of this sweep and `stored` those it found; `failed` counts among both.
 
     `failures` holds the first few of this sweep. `summary` is the study's table of that name.
+    `left_out` says why runs that depend on the results of others could not be planned.
     """
 
     study: str
@@ -29,7 +30,8 @@ class SweepResult:
     contradictions: tuple[str, ...]
     summary: pa.Table
     report: Path
+    left_out: tuple[str, ...] = ()
 
     @property
     def ok(self) -> bool:
-        return not self.failed and not self.contradictions
+        return not self.failed and not self.contradictions and not self.left_out

@@ -25,11 +25,15 @@ class Failure:
 
 @dataclass
 class Count:
-    """`done` counts the runs that ended well. `ended` is set when no more will come."""
+    """`done` counts the runs that ended well. `later` bounds those of stages that are not yet planned.
+
+    `ended` is set when no more will come.
+    """
 
     done: int = 0
     failed: int = 0
     left: int = 0
+    later: int = 0
     failures: list[Failure] = field(default_factory=list)
     ended: threading.Event = field(default_factory=threading.Event)
 
@@ -42,19 +46,27 @@ class SweepProgress:
     """Counts begin with what the store held. `solved` counts the runs of this sweep alone."""
 
     def __init__(self, counts: RunCounts) -> None:
-        self.groups = {
-            group: Count(
-                counts.stored[group] - counts.failed[group], counts.failed[group], counts.to_do[group]
+        self.groups = {group: Count() for group in sorted(counts.to_do + counts.stored + counts.later)}
+        self.all = Count()
+        self.solved = 0
+        self.begin_stage(counts)
+
+    def begin_stage(self, counts: RunCounts) -> None:
+        """`counts` take in the runs that this sweep has stored so far."""
+        for group in counts.to_do + counts.stored:
+            self.groups.setdefault(group, Count())
+        for group, count in self.groups.items():
+            count.failed, count.left, count.later = (
+                counts.failed[group],
+                counts.to_do[group],
+                counts.later[group],
             )
-            for group in sorted(counts.to_do + counts.stored)
-        }
-        self.all = Count(
-            counts.stored.total() - counts.failed.total(), counts.failed.total(), counts.to_do.total()
-        )
-        self.stored, self.solved = counts.stored.total(), 0
-        for count in self.groups.values():
-            if not count.left:
+            count.done = counts.stored[group] - count.failed
+            if not (count.left or count.later):
                 count.ended.set()
+        self.all.failed, self.all.left = counts.failed.total(), counts.to_do.total()
+        self.all.done, self.all.later = counts.stored.total() - self.all.failed, counts.later.total()
+        self.stored = counts.stored.total() - self.solved
 
     def record(self, job: Job, rows: Sequence[Row], new_jobs: int) -> None:
         group = self.groups[job.group]
@@ -66,7 +78,7 @@ class SweepProgress:
             count.failed += bool(failed)
             count.left += new_jobs - 1
         self.solved += 1
-        if not group.left:
+        if not (group.left or group.later):
             group.ended.set()
 
     def close(self) -> None:

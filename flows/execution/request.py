@@ -12,6 +12,7 @@ import pyarrow as pa
 from hubsweep.flows.clusters.cluster_file import read_cluster
 from hubsweep.flows.execution.outcome import SweepCancelled, SweepResult
 from hubsweep.flows.execution.progress import SweepProgress
+from hubsweep.grids.planning.fixed_hubs_table import save_pairings
 from hubsweep.grids.planning.plan import Plan
 from hubsweep.grids.planning.resume import members, read_stored, superseded
 from hubsweep.grids.planning.run_queue import RunCounts, RunQueue
@@ -60,7 +61,7 @@ class Request:
 class SweepState:
     """A valid request with its store open, and how far its sweep has come.
 
-    `members` is the plan's `study_runs`. The last three fields outlast a flow run whose server is lost:
+    `members` is the plan's `study_runs`. Three fields outlast a flow run whose server is lost:
     whether every run is `committed`, the `error` that prevented it, and the `result` once aggregated.
     """
 
@@ -74,6 +75,7 @@ class SweepState:
     committed: bool = False
     error: BaseException | None = None
     result: SweepResult | None = None
+    _just_failed: set[str] = field(default_factory=set)
 
     @property
     def study(self) -> str:
@@ -91,6 +93,17 @@ class SweepState:
         new_limits = any(key in self.request.values for key in limits.KEYS)
         replaced = superseded(self.plan, self.run_queue.stored) if new_limits else []
         self.store.plan(self.study, self.members, whole, self.plan.label, replaced)
+        save_pairings(self.plan, self.store, whole)
+
+    def plan_next_stage(self) -> None:
+        """Once the runs so far are committed: plan and enrol those that depend on their results."""
+        self._just_failed |= self.run_queue.failed
+        stored, self.members = read_stored(
+            self.plan, self.store, self.request.retry_failed, self._just_failed
+        )
+        self.run_queue = RunQueue(self.plan, stored)
+        self.enrol()
+        self.progress.begin_stage(self.run_queue.counts())
 
     def enrol_found(self) -> None:
         """Add to the study the stored steps of fronts that this sweep's runs led to."""
@@ -110,6 +123,7 @@ class SweepState:
             contradictions=tuple(aggregate.contradictions),
             summary=aggregate.summary,
             report=report,
+            left_out=tuple(self.plan.left_out),
         )
 
 

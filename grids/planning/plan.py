@@ -1,13 +1,22 @@
-"""A study's runs: validated in full before any starts, then generated lazily, the longest first."""
+"""A study's runs: validated in full before any starts, then generated lazily, the longest first.
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+Some runs depend on the results of others: those whose `beta` comes from a centre, and those of `robust`.
+They wait as `Stage`s, which `Plan.advance` turns into runs.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
+from hubsweep.grids.planning import fixed_hubs, radii
+from hubsweep.grids.planning.blocks import Block, Cases, Source
+from hubsweep.grids.planning.fixed_hubs import Pairing, Scenario
+from hubsweep.grids.planning.hashing import canonical
 from hubsweep.grids.planning.job import Case, Job, MethodConfig
 from hubsweep.grids.planning.method_configs import expand_configs
-from hubsweep.grids.spec.axes import Axis, combinations, count, require_modest
+from hubsweep.grids.spec.axes import Axis, Radius, combinations, count, require_modest
 from hubsweep.grids.spec.error_context import error_context
 from hubsweep.grids.spec.filters import Filter, names_of
 from hubsweep.grids.spec.study import Grid, MethodEntry, Study
@@ -18,45 +27,26 @@ from hubsweep.storage.networks import NetworkSpec, load_network
 KEEP_CASES_UP_TO = 200_000
 """A study with more instances than this derives them again on each pass, to bound its memory."""
 
-# Only the order matters: published models outlast their relaxations, which outlast searches.
-_WEIGHTS = {"exact": 1e4, "relaxation": 1e2, "heuristic": 1.0}
+Configs = Sequence[tuple[MethodEntry, MethodConfig]]
+Outcome = Mapping[str, Any]
+"""At least the `status`, `objective` and `hubs` of a run that has ended."""
 
 
-class Cases:
-    """The instances of one grid on one network. Creating it validates them all."""
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """Runs that `add` plans from the outcomes of `needs`. `at_most` counts them by problem and config."""
 
-    def __init__(self, grid: Grid, network: Network, keys: Mapping[str, Any], keep: bool) -> None:
-        self.network = network
-        self._problem, self._keys = grid.problem, keys
-        self._axes = {key: axis for key, axis in grid.axes.items() if key not in NetworkSpec.model_fields}
-        valid = self._expand()
-        self._kept = list(valid) if keep else None
-        for _ in valid:
-            pass
-
-    def __iter__(self) -> Iterator[Case]:
-        return self._expand() if self._kept is None else iter(self._kept)
-
-    def _expand(self) -> Iterator[Case]:
-        for values in combinations(self._axes):
-            params = self._problem.params.parse(values, self._problem.name)
-            params = self._problem.instance(self.network, params).params  # the network may settle a default
-            yield Case.of(self._problem.name, self.network, self._keys, params.identity())
-
-
-@dataclass(frozen=True)
-class Block:
-    """A config, repeated on some instances. `timed_by` are the blocks whose mean time is its limit."""
-
-    cases: Cases
-    config: MethodConfig
-    repeats: int
-    effort: float
-    timed_by: tuple["Block", ...] = ()
+    needs: Sequence[Job]
+    add: Callable[[Sequence[Outcome]], None]
+    at_most: Sequence[tuple[str, MethodConfig, int]]
 
 
 class Plan:
-    """Raises `InputError` if any run of the study could not start."""
+    """Raises `InputError` if any run of the study could not start.
+
+    `pairings` tie instances to the same with given hubs. `left_out` says why a stage planned fewer runs
+    than the study asks for.
+    """
 
     def __init__(
         self, study: Study, only: Mapping[str, object] | None = None, label: str | None = None
@@ -70,9 +60,16 @@ class Plan:
         require_modest(runs, f"the study {study.name} has")
         self._keep = sum(count(grid.axes) for grid, _ in chosen) <= KEEP_CASES_UP_TO
         self.blocks: list[Block] = []
+        self.pairings: list[Pairing] = []
+        self.left_out: list[str] = []
+        self._radius_stages: list[Stage] = []
+        self._robust_stages: list[Stage] = []
+        self._scenarios: defaultdict[tuple[int, str], list[Scenario]] = defaultdict(list)
+        self._later_scenarios: Counter[tuple[int, str, str]] = Counter()
+        self._robust_configs: dict[tuple[int, str, str], MethodConfig] = {}
         for grid, methods in chosen:
             with error_context(grid.place):
-                self.blocks += self._blocks(grid, methods)
+                self._add_grid(replace(grid, methods=tuple(methods)))
         if not self.blocks:
             raise InputError(
                 f"--only leaves no run of the study {study.name}: none has all of those values. "
@@ -81,7 +78,40 @@ class Plan:
 
     @property
     def networks(self) -> list[Network]:
-        return list({block.cases.network.digest: block.cases.network for block in self.blocks}.values())
+        networks = (block.source.network.without_hub_column for block in self.blocks)
+        return list({network.digest: network for network in networks}.values())
+
+    @property
+    def stages(self) -> list[Stage]:
+        """What is still to plan and can be next. `robust` needs all its instances, so radii come first."""
+        if self._radius_stages:
+            return self._radius_stages
+        while self._scenarios:
+            for group, scenarios in fixed_hubs.scenario_groups(self._scenarios.popitem()[1]).items():
+                self._robust_stages.append(self._robust_stage(group, scenarios))
+        return self._robust_stages
+
+    def later_runs(self) -> Iterator[tuple[str, MethodConfig, int]]:
+        """The most runs that are still to plan, by problem and config."""
+        yield from (bound for stage in self.stages for bound in stage.at_most)
+        if self._radius_stages:  # each scenario may bring a set of its own, for all the others
+            for key, config in self._robust_configs.items():
+                size = len(self._scenarios.get(key[:2], ())) + self._later_scenarios[key]
+                yield key[1], config, size * (size - 1)
+
+    def advance(self, outcome_of: Callable[[Job], Outcome | None]) -> bool:
+        """Plan each stage whose needs have all ended. Says whether there was one."""
+        stages, advanced = self.stages, False
+        for stage in list(stages):
+            outcomes = [outcome for job in stage.needs if (outcome := outcome_of(job)) is not None]
+            if len(outcomes) == len(stage.needs):
+                stages.remove(stage)
+                advanced = True
+                try:
+                    stage.add(outcomes)
+                except InputError as error:
+                    self.left_out.append(str(error))
+        return advanced
 
     def jobs(self, longest_first: bool = True) -> Iterator[Job]:
         """Each run once, however many grids hold it."""
@@ -97,8 +127,8 @@ class Plan:
         blocks = sorted(self.blocks, key=lambda block: -block.effort)
         leaders: dict[tuple[str, str], Job] = {}
         for block in blocks:
-            first = next(self._of(block))
-            leaders.setdefault(first.group, first)
+            if first := next(self._of(block), None):
+                leaders.setdefault(first.group, first)
         return chain(leaders.values(), chain.from_iterable(map(self._of, blocks)))
 
     def _of(self, block: Block) -> Iterator[Job]:
@@ -122,8 +152,15 @@ class Plan:
         chosen = (whole if any(_times(whole, name) for name in needed) else part for whole, part in pairs)
         return [entry for entry in chosen if entry]
 
-    def _blocks(self, grid: Grid, methods: list[MethodEntry]) -> Iterator[Block]:
-        configs = [(entry, config) for entry in methods for config in expand_configs(self.study, entry)]
+    def _add_grid(self, grid: Grid) -> None:
+        configs = [(entry, config) for entry in grid.methods for config in expand_configs(self.study, entry)]
+        for source in self._sources(grid):
+            if radii.has_radii(grid):
+                self._add_centers(grid, source, configs)
+            else:
+                self._add_cases(grid, source, configs, Cases(grid, source, self._keep))
+
+    def _sources(self, grid: Grid) -> Iterator[Source]:
         network_axes: dict[str, Axis] = {k: v for k, v in grid.axes.items() if k in NetworkSpec.model_fields}
         for values in combinations(network_axes):
             spec = NetworkSpec.parse(values, "the network")
@@ -134,19 +171,96 @@ class Plan:
             network = self._networks[spec]
             if not self._filter.accepts("n", network.n):
                 continue
-            keys = spec.model_dump(mode="json", exclude_none=True) | {"n": network.n}
-            cases = Cases(grid, network, keys, self._keep)
-            first = [(entry, _block(cases, entry, config)) for entry, config in configs if not entry.mean_of]
-            yield from (block for _, block in first)
-            for entry, config in configs:
-                if entry.mean_of:
-                    sources = tuple(block for other, block in first if _times(other, entry.mean_of))
-                    yield _block(cases, entry, config, sources)
+            yield Source(network, spec.model_dump(mode="json", exclude_none=True) | {"n": network.n})
+
+    def _add_cases(self, grid: Grid, source: Source, configs: Configs, cases: Cases) -> None:
+        first = [
+            (entry, Block.of(source, cases, entry, config)) for entry, config in configs if not entry.mean_of
+        ]
+        self.blocks += (block for _, block in first)
+        for entry, config in configs:
+            if entry.mean_of:
+                timers = tuple(block for other, block in first if _times(other, entry.mean_of))
+                self.blocks.append(Block.of(source, cases, entry, config, timers))
+        scenarios = self._scenarios_of(grid, source, configs, cases)
+        self._add_pairings(_baselines(grid, scenarios))
+        if grid.robust:
+            self._scenarios[grid.number, grid.problem.name] += scenarios
+
+    def _scenarios_of(self, grid: Grid, source: Source, configs: Configs, cases: Cases) -> list[Scenario]:
+        if not (grid.baseline or grid.robust):
+            return []
+        if any(case.is_front for case in cases):
+            raise InputError("baseline and robust compare single designs, not fronts. Give epsilon a number.")
+        chosen = fixed_hubs.choose_method(configs)
+        if chosen is None and not self._filter.wanted:
+            raise InputError('baseline and robust need a method that can keep given hubs. Add "exact".')
+        return [Scenario(source, case, *chosen) for case in cases] if chosen else []
+
+    def _add_pairings(self, pairings: Iterable[Pairing]) -> None:
+        for pairing in pairings:
+            self.pairings.append(pairing)
+            scenario = pairing.scenario
+            entry = replace(scenario.entry, repeats=None)
+            self.blocks.append(Block.of(scenario.source, [pairing.fixed], entry, scenario.config))
+
+    def _add_centers(self, grid: Grid, source: Source, configs: Configs) -> None:
+        """Plan the centres that the grid's radii come from, and a stage for the grid itself."""
+        centers: dict[str, Case] = {}
+
+        def note_center(radius: Radius, values: Mapping[str, Any]) -> float:
+            center = radii.center_of(grid, source, radius, values)
+            centers[center.instance_id] = center
+            return 1.0
+
+        def add(outcomes: Sequence[Outcome]) -> None:
+            optima = {}
+            for center, outcome in zip(centers.values(), outcomes, strict=True):
+                if outcome["status"] == "optimal":
+                    optima[center.instance_id] = outcome["objective"]
+                else:
+                    self.left_out.append(
+                        f"{center.problem_name} {canonical({**center.network_keys, **center.params})} ended "
+                        f"as {outcome['status']}, not optimal, so the runs that take their beta from it "
+                        "were left out. Raise time_limit, or give beta a number."
+                    )
+
+            def beta_of(radius: Radius, values: Mapping[str, Any]) -> float | None:
+                optimum = optima.get(radii.center_of(grid, source, radius, values).instance_id)
+                return None if optimum is None else optimum * radius.times
+
+            with error_context(grid.place):
+                self._add_cases(grid, source, configs, Cases(grid, source, True, beta_of))
+
+        trial = Cases(grid, source, True, note_center)
+        scenarios = self._scenarios_of(grid, source, configs, trial)
+        size, problem = len(list(trial)), grid.problem.name
+        at_most = [(problem, config, size * (entry.repeats or 1)) for entry, config in configs]
+        at_most += [(problem, pairing.scenario.config, 1) for pairing in _baselines(grid, scenarios)]
+        if grid.robust and scenarios:
+            key = (grid.number, problem, scenarios[0].config.method)
+            self._later_scenarios[key] += size
+            self._robust_configs[key] = scenarios[0].config
+        entry = radii.center_method()
+        block = Block.of(source, list(centers.values()), entry, next(expand_configs(self.study, entry)))
+        self.blocks.append(block)
+        self._radius_stages.append(Stage(list(self._of(block)), add, at_most))
+
+    def _robust_stage(self, group: str, scenarios: Sequence[Scenario]) -> Stage:
+        def add(outcomes: Sequence[Outcome]) -> None:
+            best = [outcome["hubs"] or () for outcome in outcomes]
+            self._add_pairings(list(fixed_hubs.robust_pairings(group, scenarios, best)))
+
+        needs = [Job.of(one.case, one.config, 0, self.study.seed, self.label, ()) for one in scenarios]
+        others = len(scenarios) - 1
+        return Stage(needs, add, [(one.case.problem_name, one.config, others) for one in scenarios])
 
 
-def _block(cases: Cases, entry: MethodEntry, config: MethodConfig, timed_by: tuple[Block, ...] = ()) -> Block:
-    weight = _WEIGHTS[entry.method.kind] if entry.method and entry.name != "exact" else 10.0
-    return Block(cases, config, entry.repeats or 1, weight * cases.network.n**4, timed_by)
+def _baselines(grid: Grid, scenarios: Sequence[Scenario]) -> list[Pairing]:
+    with error_context("baseline"):
+        return [
+            pairing for hubs in grid.baseline for pairing in fixed_hubs.baseline_pairings(scenarios, hubs)
+        ]
 
 
 def _times(entry: MethodEntry, name: str | None) -> bool:

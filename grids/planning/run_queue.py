@@ -14,13 +14,17 @@ from hubsweep.solvers.core.verdict import FAILED
 
 @dataclass
 class RunCounts:
-    """A plan against what is stored. `to_do` counts by problem and method; fronts add to it as they go."""
+    """A plan against what is stored. `to_do` counts by problem and method; fronts add to it as they go.
+
+    `later` bounds the runs that can be planned only once others have ended.
+    """
 
     to_do: Counter[tuple[str, str]]
     stored: Counter[tuple[str, str]]
     failed: Counter[tuple[str, str]]
     worst_seconds: defaultdict[tuple[str, str], float]
     open_fronts: int = 0
+    later: Counter[tuple[str, str]] = field(default_factory=Counter)
     reasons: defaultdict[tuple[str, str], Counter[Reason]] = field(
         default_factory=lambda: defaultdict(Counter)
     )
@@ -29,7 +33,8 @@ class RunCounts:
 class RunQueue:
     """Hands out jobs with `take`, and learns from `finish`.
 
-    `found` collects the stored steps of fronts that came to light only when a new run led to them.
+    `found` collects the stored steps of fronts that came to light only when a new run led to them, and
+    `failed` the ids of the new runs that failed.
     """
 
     def __init__(self, plan: Plan, stored: StoredRuns | None = None, parallel: bool = True) -> None:
@@ -37,6 +42,7 @@ class RunQueue:
         self._walks = FRONT_WALKS if parallel else 1
         self.stored = stored or StoredRuns({})
         self.found: list[tuple[Job, Ended]] = []
+        self.failed: set[str] = set()
         self._times: dict[str, Ended] = {}
         self._steps: deque[Job] = deque()
         self._running = 0
@@ -59,6 +65,9 @@ class RunQueue:
             else:
                 counts.stored[job.group] += 1
                 counts.failed[job.group] += ended.status in FAILED
+        for problem, config, runs in self._plan.later_runs():
+            counts.later[problem, config.method] += runs
+            counts.worst_seconds[problem, config.method] += runs * config.time_limit
         return counts
 
     def take(self) -> Job | None:
@@ -79,6 +88,8 @@ class RunQueue:
         """Note a job's rows, and return how many new jobs they lead to."""
         self._running -= 1
         ended = Ended(rows[0]["status"], rows[0]["seconds"], rows[0]["next_epsilon"])
+        if ended.status in FAILED:
+            self.failed.add(job.run_id)
         if job.config.method in self._timers:
             self._times[job.run_id] = ended
         following = list(self._with_answers(next_steps(job, ended.next_budget, self._walks)))

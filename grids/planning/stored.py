@@ -6,7 +6,7 @@ that it fits in, so it also answers for a planned run that differs from it only 
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from statistics import fmean
@@ -55,12 +55,18 @@ class StoredRuns:
     """`ended` holds the runs that are stored under their planned ids, and `others` any that may answer too.
 
     A stored run answers for one planned run at most, so that no statistic counts it twice.
+    `retry_failed` takes failures as no answer, save those that have `just_failed` in this sweep.
     """
 
     def __init__(
-        self, ended: Mapping[str, Ended], others: Iterable[StoredRun] = (), retry_failed: bool = False
+        self,
+        ended: Mapping[str, Ended],
+        others: Iterable[StoredRun] = (),
+        retry_failed: bool = False,
+        just_failed: Container[str] = (),
     ) -> None:
         self._answers, self._retry_failed = dict(ended), retry_failed
+        self._just_failed = just_failed
         self._taken: set[str] = set()
         self._others: defaultdict[tuple[str, str, int, int], list[StoredRun]] = defaultdict(list)
         self._fronts: defaultdict[str, list[StoredRun]] = defaultdict(list)
@@ -75,14 +81,14 @@ class StoredRuns:
             runs = self.same_but_for_limits(job)
             own = [run for run in runs if run.run_id == job.run_id]
             for run in own or (run for run in runs if self._is_free(run) and not self._objection(job, run)):
-                if not (self._retry_failed and run.status in FAILED):
+                if not self._retries(run.run_id, run.status):
                     self._taken.add(run.run_id)
                     self._answers[job.run_id] = Ended(
                         run.status, run.seconds or 0.0, run.next_epsilon, run.run_id
                     )
                     break
         ended = self._answers.get(job.run_id)
-        return None if ended is None or (self._retry_failed and ended.status in FAILED) else ended
+        return None if ended is None or self._retries(ended.run_id or job.run_id, ended.status) else ended
 
     def reason(self, job: Job) -> Reason:
         """Why `job`, which has no answer, is to do."""
@@ -91,7 +97,7 @@ class StoredRuns:
         if not self._others:
             return "new"
         for run in self.same_but_for_limits(job):
-            if self._retry_failed and run.status in FAILED:
+            if self._retries(run.run_id, run.status):
                 return "failed"
             if objection := self._objection(job, run):
                 return objection
@@ -117,6 +123,9 @@ class StoredRuns:
         runs = self._others.get((case.instance_id, job.config.method, job.repeat, job.seed), ())
         return [run for run in runs if _less_limits(run.options) == _less_limits(job.config.shown)]
 
+    def _retries(self, run_id: str | None, status: str) -> bool:
+        return self._retry_failed and status in FAILED and run_id not in self._just_failed
+
     def _is_free(self, run: StoredRun) -> bool:
         """Whether neither `run` nor its front is planned under its own id, and it answers for no other."""
         return run.run_id not in self._taken and (run.front_id or run.run_id) not in self._answers
@@ -136,7 +145,7 @@ class StoredRuns:
         limit = config.time_limit
         if job.timed_by:
             sources = [self._answers.get(run_id) for run_id in job.timed_by]
-            if any(source is None or (self._retry_failed and source.status in FAILED) for source in sources):
+            if any(source is None or self._retries(source.run_id, source.status) for source in sources):
                 return "limit raised"  # its limit is not known until its sources have run again
             limit = mean_time(source for source in sources if source)
         if config.memory_limit > run.memory_limit and (

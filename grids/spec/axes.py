@@ -33,12 +33,24 @@ class Range:
         return (kind(self.start + k * self.step) for k in range(self.size))
 
 
-Axis = Sequence[Scalar] | Range
+@dataclass(frozen=True)
+class Radius:
+    """A `beta` that is the optimum of the hub centre with `center` hubs, `times` a factor."""
+
+    center: int
+    times: float
+
+
+Axis = Sequence[Scalar | Radius] | Range
 
 
 def read_axis(key: str, value: object) -> Axis:
     if isinstance(value, Mapping):
-        return _read_range(key, value)
+        return (
+            _read_radii(value)
+            if key == "beta" and value.keys() & {"center", "centre", "times"}
+            else _read_range(key, value)
+        )
     values: list[Any] = list(value) if isinstance(value, list | tuple | range) else [value]
     if not values:
         raise InputError(f'the axis "{key}" is empty. Give it a value, or remove the key.')
@@ -49,6 +61,20 @@ def read_axis(key: str, value: object) -> Axis:
                 "or { from = …, to = …, step = … }."
             )
     return values
+
+
+def _read_radii(table: Mapping[str, object]) -> list[Radius]:
+    for word in table.keys() - {"center", "times"}:
+        raise InputError(f'unknown key "{word}" in beta. {suggest(word, ["center", "times"])}')
+    centers: list[Any] = list(read_axis("center", table.get("center", 0)))
+    factors: list[Any] = list(read_axis("times", table.get("times", 1.0)))
+    if not all(type(p) is int and p > 0 for p in centers) or not all(
+        type(factor) in (int, float) and 0 < factor < math.inf for factor in factors
+    ):
+        raise InputError(
+            "beta needs a number of hubs and factors above 0, as in { center = 3, times = [1.0, 1.1] }."
+        )
+    return [Radius(p, float(factor)) for p in centers for factor in factors]
 
 
 def _read_range(key: str, table: Mapping[str, object]) -> Range:
@@ -82,7 +108,7 @@ def count(axes: Mapping[str, Axis]) -> int:
     return math.prod(len(axis) for axis in axes.values())
 
 
-def combinations(axes: Mapping[str, Axis]) -> Iterator[dict[str, Scalar]]:
+def combinations(axes: Mapping[str, Axis]) -> Iterator[dict[str, Any]]:
     return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
 
 

@@ -8,7 +8,16 @@ from typing import Any
 from hubsweep.grids.spec import limits
 from hubsweep.grids.spec.axes import read_axis
 from hubsweep.grids.spec.error_context import error_context
-from hubsweep.grids.spec.study import RUN_KEYS, Grid, MethodEntry, Study, read_methods, read_name
+from hubsweep.grids.spec.study import (
+    RUN_KEYS,
+    WHAT_IF_KEYS,
+    Grid,
+    MethodEntry,
+    Study,
+    read_methods,
+    read_name,
+    read_what_if,
+)
 from hubsweep.solvers.core.errors import InputError, suggest
 from hubsweep.storage.networks import BUILT_IN, NetworkSpec
 
@@ -40,7 +49,7 @@ def _with_value(study: Study, key: str, value: Any) -> Study:
         study = replace(study, time_limit=limits.read_time_limit(value))
     elif key == "memory_limit":
         study = replace(study, memory_limit=limits.read_memory_limit(value))
-    elif key not in ("method", "methods", "repeats", *known_keys(study)):
+    elif key not in ("method", "methods", "repeats", *WHAT_IF_KEYS, *known_keys(study)):
         known = [*known_keys(study), *RUN_KEYS, "methods", "seed", "name"]
         raise InputError(f'unknown key "{key}" in the study {study.name}. {suggest(key, known)}')
     any_repeats = any(entry.repeats for grid in study.grids for entry in grid.methods)
@@ -50,6 +59,8 @@ def _with_value(study: Study, key: str, value: Any) -> Study:
 def _in_grid(grid: Grid, key: str, value: Any, any_repeats: bool) -> Grid:
     if key in ("method", "methods"):
         return replace(grid, methods=read_methods(grid.problem, value, {}))
+    if key in WHAT_IF_KEYS:
+        return replace(grid, **{key: read_what_if(grid.problem, key, value)})
     if grid.takes(key):
         axis = read_axis(key, value)
         if key == "network":  # a path typed in a shell is relative to the shell's folder

@@ -3,7 +3,7 @@
 import difflib
 import tomllib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +16,16 @@ from hubsweep.solvers.registry import get_problem, problem_names
 from hubsweep.storage.networks import NetworkSpec
 from hubsweep.storage.text import read_text
 
-BUILT_IN_FOLDER = Path(__file__).parent / "studies"
+BUILT_IN_FOLDER = Path(__file__).parents[1] / "studies"
 STUDY_KEYS = ("name", "description", "time_limit", "memory_limit", "seed", "grid")
+WHAT_IF_KEYS = ("baseline", "robust")
 RUN_KEYS = ("repeats", "time_limit", "memory_limit")
 """Keys that any method entry may have, beside the method's options."""
+
+_FIRST_NETWORK_KEYS = (
+    "network", "n", "variant", "rounding", "network_seed", "symmetrize", "encoding", "decimal",
+    "duplicate_flows", "duplicate_distances", "half_flows",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -41,12 +47,18 @@ class MethodEntry:
 
 @dataclass(frozen=True)
 class Grid:
-    """One problem and one case of a `[[grid]]`: the product of `axes`, for each of `methods`."""
+    """One problem and one case of a `[[grid]]`: the product of `axes`, for each of `methods`.
+
+    `number` counts the `[[grid]]` tables. `baseline` holds hub sets that each instance is also solved with.
+    """
 
     place: str
     problem: Problem
     axes: Mapping[str, Axis]
     methods: tuple[MethodEntry, ...]
+    number: int = 0
+    baseline: tuple[str, ...] = ()
+    robust: bool = False
 
     def takes(self, key: str) -> bool:
         return key in NetworkSpec.model_fields or key in self.problem.params.model_fields
@@ -113,7 +125,12 @@ def build_study(table: Mapping[str, Any], place: str, base: Path) -> Study:
         )
     places = (place and f"{place}, grid {k}" for k in range(1, len(grids) + 1))
     return Study(
-        *head, tuple(grid for pair in zip(grids, places, strict=True) for grid in _read_grids(*pair))
+        *head,
+        tuple(
+            replace(grid, number=number)
+            for number, pair in enumerate(zip(grids, places, strict=True))
+            for grid in _read_grids(*pair)
+        ),
     )
 
 
@@ -143,6 +160,7 @@ def _read_grids(table: Mapping[str, Any], place: str) -> Iterator[Grid]:
 def _read_grid(problem: Problem, keys: dict[str, Any], place: str) -> Grid:
     """A key that is no parameter goes to each method that has it as an option."""
     listed = keys.pop("methods", ["exact"])
+    what_if = {key: read_what_if(problem, key, keys.pop(key)) for key in WHAT_IF_KEYS if key in keys}
     instance_keys = [*NetworkSpec.model_fields, *problem.params.model_fields]
     axes = {key: read_axis(key, keys.pop(key)) for key in list(keys) if key in instance_keys}
     methods = read_methods(problem, listed, keys)
@@ -150,12 +168,23 @@ def _read_grid(problem: Problem, keys: dict[str, Any], place: str) -> Grid:
         if key not in RUN_KEYS and not any(entry.takes(key) for entry in methods):
             owners = [method.name for method in problem.methods if key in method.options.model_fields]
             options = [name for e in methods if e.method for name in e.method.options.model_fields]
-            known = [*instance_keys, *options, *RUN_KEYS, "methods", "cases"]
+            known = [*instance_keys, *options, *RUN_KEYS, *WHAT_IF_KEYS, "methods", "cases"]
             hint = f"It is an option of: {', '.join(owners)}." if owners else suggest(key, known)
             if key in STUDY_KEYS:
                 hint = "It goes above the first [[grid]]."
             raise InputError(f'unknown key "{key}" for {problem.name}. {hint}')
-    return Grid(place, problem, axes, methods)
+    return Grid(place, problem, axes, methods, **what_if)
+
+
+def read_what_if(problem: Problem, key: str, value: object) -> Any:
+    """The value of `baseline` or `robust` for a `Grid`."""
+    if "hubs" not in problem.params.model_fields:
+        raise InputError(f'"{key}" needs a problem that takes the key "hubs", and {problem.name} does not.')
+    if key == "baseline":
+        return tuple(map(str, read_axis(key, value)))
+    if not isinstance(value, bool):
+        raise InputError(f"robust = {value!r} is not valid: give true or false.")
+    return value
 
 
 def read_methods(problem: Problem, listed: object, shared: Mapping[str, Any]) -> tuple[MethodEntry, ...]:
@@ -191,5 +220,7 @@ def _read_method(problem: Problem, item: object, shared: Mapping[str, Any]) -> M
 
 
 def _is_own(problem: Problem, key: str) -> bool:
-    taken = [*NetworkSpec.model_fields, *problem.params.model_fields, *RUN_KEYS, *STUDY_KEYS]
+    """Only keys of the first release count, so that a later one makes no user's option look like a typo."""
+    params = problem.params.first_keys or problem.params.model_fields
+    taken = [*_FIRST_NETWORK_KEYS, *params, *RUN_KEYS, *STUDY_KEYS]
     return not difflib.get_close_matches(key.lower(), taken, n=1, cutoff=0.65)

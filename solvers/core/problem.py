@@ -43,7 +43,7 @@ class Method:
         sites = getattr(instance, "sites", None)
         if not self.obeys_sites and sites is not None and sites.restricted:
             raise InputError(
-                f'the method "{self.name}" follows its paper, which chooses hubs freely: it cannot obey '
+                f'the method "{self.name}" follows its paper, which picks hubs freely: it cannot obey '
                 "open_hubs, closed_hubs, candidates, hubs or a column hub. Use another, such as exact."
             )
 
@@ -78,7 +78,7 @@ class Problem:
     front: FrontRules | None = None
 
     def score(self, instance: Any, design: Design) -> Score:
-        """Check `design`, or raise `InvalidDesign`. Every design that hubsweep accepts passes through here."""
+        """Check `design`, or raise `InvalidDesign`. Every accepted design passes through here."""
         return self.check(instance, design)
 
     def method(self, name: str) -> Method:
