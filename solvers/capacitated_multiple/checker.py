@@ -40,7 +40,15 @@ def check(instance: Instance, design: CapacitatedDesign) -> Score:
         "transfer_cost": transfer,
         "distribution_cost": distribution,
     }
-    return Score(sum(parts.values()), tuple(sorted(design.hubs)), parts=parts)
+    objective_parts = {
+        "collection": collection,
+        "transfer": transfer,
+        "distribution": distribution,
+        "hubs": parts["hub_cost"],
+    }
+    return Score(
+        sum(parts.values()), tuple(sorted(design.hubs)), parts=parts, objective_parts=objective_parts
+    )
 
 
 def unit_costs(instance: Instance, routes: Routes) -> tuple[Floats, Floats, Floats]:
@@ -83,6 +91,7 @@ def _check_hubs(instance: Instance, design: CapacitatedDesign) -> None:
         raise InvalidDesign("a hub is listed twice")
     if any(not 0 <= hub < network.n for hub in hubs):
         raise InvalidDesign(f"a hub is not a node: they are numbered 0 to {network.n - 1}")
+    instance.sites.require(hubs)
     if not hubs:
         if network.flow.any() or design.first_hub or design.detours:
             raise InvalidDesign("there is no hub to route through")

@@ -6,23 +6,29 @@ import numpy as np
 
 from hubsweep.solvers.capacitated_multiple.checker import routes_of, unit_costs
 from hubsweep.solvers.capacitated_multiple.design import CapacitatedDesign
-from hubsweep.solvers.capacitated_multiple.instance import Instance
+from hubsweep.solvers.capacitated_multiple.instance import NAME, Instance
 from hubsweep.solvers.core.design import Link, Panel
+from hubsweep.solvers.core.routed_flow import flow_on_legs
 
 
 def panels(instance: Instance, design: CapacitatedDesign) -> tuple[Panel, ...]:
     """Every leg that carries flow. A hub's load is what it collects, as that is what its capacity bounds."""
     routes, hubs, n = routes_of(instance, design), set(design.hubs), instance.network.n
-    used = np.zeros((n, n), dtype=bool)
-    used[routes.origin, routes.first] = used[routes.first, routes.last] = True
-    used[routes.destination, routes.last] = True
+    carried = flow_on_legs(n, *routes)
     links = tuple(
-        Link(a, b, "hub" if a in hubs else "spoke")
-        for a, b in np.argwhere(used | used.T).tolist()
+        Link(a, b, "hub" if a in hubs else "spoke", float(carried[a, b]))
+        for a, b in np.argwhere(carried > 0).tolist()
         if b in hubs and (a not in hubs or a < b)
     )
-    load = np.bincount(routes.first, routes.flow, n)
-    return (Panel(tuple(sorted(hubs)), links, {hub: float(load[hub]) for hub in sorted(hubs)}),)
+    loads, capacities, fixed_costs = (
+        {hub: float(figure[hub]) for hub in sorted(hubs)}
+        for figure in (
+            np.bincount(routes.first, routes.flow, n),
+            instance.network.require("capacity", NAME),
+            instance.network.require("fixed_cost", NAME),
+        )
+    )
+    return (Panel(tuple(sorted(hubs)), links, loads, capacities, fixed_costs),)
 
 
 def pairs(instance: Instance, design: CapacitatedDesign) -> Iterator[dict[str, float | str]]:

@@ -2,6 +2,7 @@
 
 Each pair has one route. The four moves are tried in turn, each on random nodes or pairs, and kept if they
 improve. The paper gives no size for its penalty on overloads: here any overload outweighs any cost.
+The moves open only candidates, and never close a hub that must be open.
 """
 
 from typing import NamedTuple
@@ -11,7 +12,7 @@ import numpy as np
 from hubsweep.solvers.capacitated_multiple.design import CapacitatedDesign
 from hubsweep.solvers.capacitated_multiple.instance import ROUNDING, Instance, ProblemData
 from hubsweep.solvers.capacitated_multiple.options import HillClimbOptions
-from hubsweep.solvers.capacitated_multiple.presolve import infeasibility
+from hubsweep.solvers.capacitated_multiple.presolve import design_without_flow, infeasibility
 from hubsweep.solvers.capacitated_multiple.routing.greedy import feasible_prefix, greedy_routing
 from hubsweep.solvers.capacitated_multiple.routing.lagrangian_bound import entry_costs, lagrangian_cost
 from hubsweep.solvers.capacitated_multiple.routing.transportation import route
@@ -19,13 +20,14 @@ from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.search.jit import inner_kernel, kernel
+from hubsweep.solvers.search.site_order import open_first
 
 RELOCATE_HUB, ADD_HUB, DELETE_HUB, SWAP_ROUTE = range(4)
 MOVES_PER_CALL = 100
 
 
 class ClimbState(NamedTuple):
-    """The first p of `nodes` are hubs. Pair (i, j) goes over `first[i, j]` and `last[i, j]`.
+    """`nodes` holds the candidates, the p hubs first. Pair (i, j) goes over `first[i, j]` and `last[i, j]`.
 
     `load` is by node, and `score` holds the total overload and the cost.
     """
@@ -42,9 +44,9 @@ def solve(instance: Instance, options: HillClimbOptions, run: Run) -> Result:
         return Result(message=reason)
     data = instance.data
     if data.min_capacity == 0:
-        return Result(CapacitatedDesign(hubs=(), first_hub=()), iterations=0)
-    nodes = run.rng.permutation(instance.network.n)
-    p = len(feasible_prefix(data, nodes))
+        return Result(design_without_flow(instance), iterations=0)
+    nodes, fixed = open_first(instance.sites, run.rng.permutation(instance.n)), len(instance.sites.open)
+    p = len(feasible_prefix(data, nodes, at_least=fixed))
     state = start_at(data, nodes, p)
     design, reported, done = None, np.inf, 0
     while True:
@@ -55,7 +57,7 @@ def solve(instance: Instance, options: HillClimbOptions, run: Run) -> Result:
         if done == options.iterations or run.expired:
             break
         draws = run.rng.random((min(MOVES_PER_CALL, options.iterations - done), 2))
-        p = climb(data, state, p, done, draws)
+        p = climb(data, state, p, fixed, done, draws)
         done += len(draws)
     repaired = design is None
     if design is None:  # whole flows on their cheapest routes did not fit; split flows do
@@ -74,7 +76,7 @@ def starting_design(instance: Instance, options: HillClimbOptions, run: Run) -> 
 
 def start_at(data: ProblemData, nodes: Ints, p: int) -> ClimbState:
     """The first `p` of `nodes` as hubs, with every pair on its cheapest route."""
-    n = len(nodes)
+    n = len(data.flow)
     first, last = np.zeros((2, n, n), dtype=np.int64)
     state = ClimbState(nodes, first, last, np.zeros(n), np.full(2, np.inf))
     _try_hubs(data, state, nodes[:p])
@@ -87,18 +89,17 @@ def _design(data: ProblemData, state: ClimbState, p: int) -> CapacitatedDesign:
 
 
 @kernel
-def climb(data: ProblemData, state: ClimbState, p: int, done: int, draws: Floats) -> int:
-    """Try one move for each two random numbers in `draws`. Return the number of hubs."""
-    nodes = state.nodes
-    n = len(nodes)
+def climb(data: ProblemData, state: ClimbState, p: int, fixed: int, done: int, draws: Floats) -> int:
+    """Try one move for each two random numbers in `draws`. The first `fixed` hubs stay. Return the new p."""
+    n, candidates = len(data.flow), len(state.nodes)
     for step in range(len(draws)):
         move = (done + step) % 4
-        hub, other = int(draws[step, 0] * p), p + int(draws[step, 1] * (n - p))
-        if move == RELOCATE_HUB and p < n:
+        hub, other = fixed + int(draws[step, 0] * (p - fixed)), p + int(draws[step, 1] * (candidates - p))
+        if move == RELOCATE_HUB and fixed < p < candidates:
             p = _try_exchange(data, state, hub, other, p, p)
-        elif move == ADD_HUB and p < n:
+        elif move == ADD_HUB and p < candidates:
             p = _try_exchange(data, state, p, other, p, p + 1)
-        elif move == DELETE_HUB and p > 1:
+        elif move == DELETE_HUB and p > max(1, fixed):
             p = _try_exchange(data, state, hub, p - 1, p, p - 1)
         elif move == SWAP_ROUTE:
             _try_swap(data, state, int(draws[step, 0] * n * n), int(draws[step, 1] * n * n))

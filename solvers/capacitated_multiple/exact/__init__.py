@@ -10,41 +10,47 @@
    Lagrangian bound or routed as a transportation problem (`hub_set_search.py`, `../routing/`).
 5. Branching (`branch_and_cut.py`): on the number of hubs while that is fractional, then on the most
    fractional y. The node of least bound comes next. Rounding and local search give upper bounds.
+
+The root fixes the y of open and closed nodes, so cuts are computed over the candidates alone. With every hub
+given, only the transportation problem is left.
 """
 
 from contextlib import suppress
 
 import numpy as np
 
-from hubsweep.solvers.capacitated_multiple.design import CapacitatedDesign
 from hubsweep.solvers.capacitated_multiple.exact.branch_and_cut import BranchAndCut
 from hubsweep.solvers.capacitated_multiple.exact.search_params import DEFAULTS, SearchParams
-from hubsweep.solvers.capacitated_multiple.instance import Instance
-from hubsweep.solvers.capacitated_multiple.presolve import infeasibility
+from hubsweep.solvers.capacitated_multiple.instance import Instance, ProblemData
+from hubsweep.solvers.capacitated_multiple.presolve import design_without_flow, infeasibility
 from hubsweep.solvers.capacitated_multiple.routing.greedy import feasible_prefix, greedy_routing
+from hubsweep.solvers.capacitated_multiple.routing.transportation import Routing, route
 from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.core.settings import NoOptions
 from hubsweep.solvers.search.deadline import OutOfTime
+from hubsweep.solvers.search.site_order import open_first
 
 
 def solve(instance: Instance, options: NoOptions, run: Run, params: SearchParams = DEFAULTS) -> Result:
     if reason := infeasibility(instance):
         return Result(infeasible=True, message=reason)
-    data = instance.data
+    data, sites = instance.data, instance.sites
     if data.min_capacity == 0:
-        return Result(CapacitatedDesign(hubs=(), first_hub=()), 0.0, 0.0)
-    order = np.argsort(
-        -data.capacity / (data.fixed_cost + 1e-9 * data.fixed_cost.max() + 1e-30), kind="stable"
-    )
-    start = greedy_routing(data, feasible_prefix(data, order))
+        cost = float(data.fixed_cost[sites.open].sum())
+        return Result(design_without_flow(instance), cost, cost)
+    capacity_per_cost = data.capacity / (data.fixed_cost + 1e-9 * data.fixed_cost.max() + 1e-30)
+    order = open_first(sites, np.argsort(-capacity_per_cost, kind="stable"))
+    start = greedy_routing(data, feasible_prefix(data, order, len(sites.open)))
     if start.cost == 0:
         return Result(start.design(), 0.0, 0.0)
-    search = BranchAndCut(data, start, run, params)
+    if not sites.free.size:
+        return _route_given_hubs(data, start, run)
+    search = BranchAndCut(data, sites, start, run, params)
     with suppress(OutOfTime):
         if params.heuristics:
             moves = params.start_effort // len(start.hubs)
-            search.hub_sets.local_search(start, order[: params.candidates], moves)
+            search.hub_sets.local_search(start, order[: len(sites.open) + params.candidates], moves)
         search.solve()
     return Result(
         search.incumbent.design,
@@ -54,3 +60,16 @@ def solve(instance: Instance, options: NoOptions, run: Run, params: SearchParams
         iterations=search.master.pooled,
         details={"hub_sets": search.hub_sets.evaluated},
     )
+
+
+def _route_given_hubs(data: ProblemData, start: Routing, run: Run) -> Result:
+    """The optimal routing over the hubs of `start`; at a time limit, `start` and the bound reached."""
+    bounds = [float(data.fixed_cost[start.hubs].sum())]
+
+    def should_stop(bound: float) -> bool:
+        bounds.append(float(bound))
+        return run.expired
+
+    if routing := route(data, start.hubs, should_stop=should_stop):
+        return Result(routing.design(), routing.cost, routing.cost, details={"hub_sets": 1})
+    return Result(start.design(), start.cost, max(bounds), details={"hub_sets": 1})

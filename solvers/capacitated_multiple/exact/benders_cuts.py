@@ -37,13 +37,17 @@ class CutSeparator:
     `routing_bound` bounds the routing cost of every design. `check_deadline` is called between kernels.
     """
 
-    def __init__(self, data: ProblemData, check_deadline: Callable[[], None], params: SearchParams) -> None:
+    def __init__(
+        self, data: ProblemData, candidates: Ints, check_deadline: Callable[[], None], params: SearchParams
+    ) -> None:
         n = len(data.flow)
         self.data, self.check_deadline, self.params = data, check_deadline, params
-        head, tail = entry_costs(data, np.arange(n))
-        self.finish = tail[:, :n].T
-        # No design routes for less than one with every hub open and no capacities.
-        self.routing_bound = lagrangian_cost(data.flow, head, tail, np.zeros(n), np.zeros(n))
+        head, tail = entry_costs(data, candidates)
+        self.finish = np.zeros((n, n), order="F")
+        self.finish[:, candidates] = tail[:, :n].T
+        # No design routes for less than one with every candidate open and no capacities.
+        multiplier, load = np.zeros((2, len(candidates)))
+        self.routing_bound = lagrangian_cost(data.flow, head, tail, multiplier, load)
         origin, destination = np.divmod(np.flatnonzero(data.flow), n)
         self.pairs = Pairs(origin, destination, data.flow[origin, destination])
         self.last_multiplier = np.zeros(n)

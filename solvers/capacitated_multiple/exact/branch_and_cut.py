@@ -19,9 +19,11 @@ from hubsweep.solvers.capacitated_multiple.routing.greedy import feasible_prefix
 from hubsweep.solvers.capacitated_multiple.routing.transportation import Routing
 from hubsweep.solvers.core.arrays import Bools, Floats
 from hubsweep.solvers.core.run import Run
+from hubsweep.solvers.core.sites import Sites
 from hubsweep.solvers.search.deadline import check_deadline
 from hubsweep.solvers.search.incumbent import Incumbent
 from hubsweep.solvers.search.node_queue import NodeQueue
+from hubsweep.solvers.search.site_order import open_first
 from hubsweep.solvers.search.throttle import Throttle
 from hubsweep.solvers.search.tolerances import LP_BOUND_GAP
 
@@ -32,19 +34,22 @@ class BranchAndCut:
     `allowed_in[k]` counts the queued nodes that allow hub k. A cut need not hold for hubs that none allows.
     """
 
-    def __init__(self, data: ProblemData, start: Routing, run: Run, params: SearchParams) -> None:
+    def __init__(
+        self, data: ProblemData, sites: Sites, start: Routing, run: Run, params: SearchParams
+    ) -> None:
         self.data, self.run, self.params, self.n = data, run, params, len(data.flow)
+        self.sites = sites
         self.incumbent = Incumbent(run, Routing.design, LP_BOUND_GAP)
         self.incumbent.offer(start, start.cost)
-        self.hub_sets = HubSetSearch(data, self.incumbent, run)
-        self.cuts = CutSeparator(data, partial(check_deadline, run), params)
+        self.hub_sets = HubSetSearch(data, sites, self.incumbent, run)
+        self.cuts = CutSeparator(data, sites.candidates, partial(check_deadline, run), params)
         self.master = Master(data, self.cuts.routing_bound, start.cost, params.idle_solves)
         self.queue: NodeQueue[SearchNode] = NodeQueue()
         self.allowed_in = np.zeros(self.n, dtype=np.int64)
         self.node_bound, self.nodes = math.inf, 0
         self._throttle = Throttle(pause=0.05)
         self._push(
-            self.cuts.routing_bound, SearchNode(np.zeros(self.n, bool), np.ones(self.n, bool), 1, self.n)
+            self.cuts.routing_bound, SearchNode(sites.is_open, sites.allowed, 1, len(sites.candidates))
         )
 
     @property
@@ -110,8 +115,8 @@ class BranchAndCut:
 
     def _round(self, relaxation: Relaxation) -> None:
         """Open the hubs of largest y, and start a local search there if the cost is near the cutoff."""
-        order = np.lexsort((relaxation.reduced, -relaxation.y))
-        hubs = feasible_prefix(self.data, order, round(relaxation.y.sum()))
+        order = open_first(self.sites, np.lexsort((relaxation.reduced, -relaxation.y)))
+        hubs = feasible_prefix(self.data, order, max(len(self.sites.open), round(relaxation.y.sum())))
         cutoff = math.inf if self.nodes == 1 else 1.01 * self.incumbent.cutoff
         if routing := self.hub_sets.route(hubs, self.cuts.last_multiplier[hubs], cutoff):
             self.hub_sets.local_search(routing, order[: len(hubs) + self.params.candidates])
@@ -124,7 +129,7 @@ class BranchAndCut:
             self.master.active_cuts(),
             self.incumbent.cutoff,
             max_sets=self.params.max_sets,
-            max_steps=50_000 + 50 * self.n**2,
+            max_steps=50_000 + 50 * self.n * len(self.sites.candidates),
         )
         if sets is not None:
             self.hub_sets.best_of(sets, self.incumbent.best)

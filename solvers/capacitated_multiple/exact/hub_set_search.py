@@ -9,6 +9,7 @@ from hubsweep.solvers.capacitated_multiple.routing.lagrangian_bound import lagra
 from hubsweep.solvers.capacitated_multiple.routing.transportation import Routing, route
 from hubsweep.solvers.core.arrays import Bools, Floats, Ints
 from hubsweep.solvers.core.run import Run
+from hubsweep.solvers.core.sites import Sites
 from hubsweep.solvers.search import tolerances
 from hubsweep.solvers.search.deadline import check_deadline
 from hubsweep.solvers.search.incumbent import Incumbent
@@ -20,8 +21,8 @@ SWAPS_PER_NODE = 4
 
 
 class HubSetSearch:
-    def __init__(self, data: ProblemData, incumbent: Incumbent[Routing], run: Run) -> None:
-        self.data, self.incumbent, self.run = data, incumbent, run
+    def __init__(self, data: ProblemData, sites: Sites, incumbent: Incumbent[Routing], run: Run) -> None:
+        self.data, self.sites, self.incumbent, self.run = data, sites, incumbent, run
         self.evaluated = 0
         self._searched: set[bytes] = set()
 
@@ -66,19 +67,19 @@ class HubSetSearch:
         return best
 
     def local_search(self, current: Routing, candidates: Ints, moves: float = math.inf) -> None:
-        """Descend by closing a hub, opening one of `candidates`, or both."""
+        """Descend by closing a hub that need not be open, opening one of `candidates`, or both."""
         while moves > 0 and (key := current.hubs.tobytes()) not in self._searched:
             moves -= 1
             self._searched.add(key)
-            current = self.best_of(_neighbours(self.data, current.hubs, candidates), current)
+            current = self.best_of(_neighbours(self.data, self.sites, current.hubs, candidates), current)
 
 
-def _neighbours(data: ProblemData, hubs: Ints, candidates: Ints) -> Bools:
+def _neighbours(data: ProblemData, sites: Sites, hubs: Ints, candidates: Ints) -> Bools:
     """The feasible sets that are one move away. A candidate replaces only the hubs nearest to it."""
     n = len(data.flow)
     own = np.zeros(n, dtype=bool)
     own[hubs] = True
-    new = candidates[~own[candidates]]
+    new, hubs = candidates[~own[candidates]], hubs[~sites.is_open[hubs]]
     nearest = hubs[np.argsort(data.collect[new][:, hubs], axis=1, kind="stable")[:, :SWAPS_PER_NODE]]
     opening = np.concatenate([hubs, new, new.repeat(nearest.shape[1])])
     closing = np.concatenate([hubs, new, nearest.ravel()])

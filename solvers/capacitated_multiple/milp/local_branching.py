@@ -87,7 +87,7 @@ def solve(
     tree = LocalBranchingTree(
         instance, options.solver, run, model, start, run.report(start), run.elapsed - began
     )
-    whole = options.k >= instance.network.n  # Δ is at most n: the right branch is empty
+    whole = options.k >= len(instance.sites.free)  # Δ is at most that: the right branch is empty
     while True:
         reference = tree.design.hubs
         model.left = pyo.Constraint(expr=_distance_13(model, reference) <= options.k)

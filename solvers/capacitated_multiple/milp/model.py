@@ -12,6 +12,8 @@ flow from i that l delivers to j.
 
 The paper sums the right side of (5) over i. Every unit takes exactly one `Y` and one `x`, so it cannot
 save by way of a third hub, and the model needs neither symmetry nor the triangle inequality.
+
+k and l run over the candidates, and the `H` of an open hub is 1.
 """
 
 import math
@@ -33,34 +35,44 @@ flow through a hub whose `H` the solver takes for 0."""
 
 def start_from(model: Any, design: CapacitatedDesign) -> None:
     """Set the hubs of a warm start. The solver completes the flows."""
-    for k in model.nodes:
+    for k in model.sites:
         model.H[k].value = int(k in design.hubs)
 
 
 def decode(instance: Instance, model: Any) -> CapacitatedDesign:
     """The model's hubs, routed anew: the solver's own flows meet the capacities only to its tolerance."""
-    hubs = [k for k in model.nodes if model.H[k].value > 0.5]
+    hubs = [k for k in model.sites if model.H[k].value > 0.5]
     return best_design(instance.data, np.array(hubs, dtype=np.int64))
 
 
 def build(instance: Instance, run: Run) -> Any:
     n, flow = instance.network.n, instance.network.flow
-    require_room(run, variables=2 * n**3 + n, constraints=2 * n**2 + 2 * n, nonzeros=5 * n**3)
+    m = len(instance.sites.candidates)
+    transfers, deliveries = n * m * m, n * m * n
+    require_room(
+        run,
+        variables=transfers + deliveries + m,
+        constraints=n * n + n * m + 2 * m,
+        nonzeros=3 * transfers + 2 * deliveries,
+    )
     # Flows are counted in a power of two near their mean, which suits the solver's absolute tolerances.
     unit = 2.0 ** round(math.log2(flow.mean())) if flow.any() else 1.0
     capacity = np.minimum(instance.network.require("capacity", NAME), UNLIMITED * flow.sum())
 
     model = pyo.ConcreteModel()
     model.nodes = nodes = pyo.RangeSet(0, n - 1)
-    model.H = pyo.Var(nodes, domain=pyo.Binary)
-    model.Y = pyo.Var(nodes, nodes, nodes, domain=pyo.NonNegativeReals)
-    model.x = pyo.Var(nodes, nodes, nodes, domain=pyo.NonNegativeReals)
+    model.sites = sites = pyo.Set(initialize=instance.sites.candidates.tolist())
+    model.H = pyo.Var(sites, domain=pyo.Binary)
+    for k in instance.sites.open.tolist():
+        model.H[k].setlb(1)
+    model.Y = pyo.Var(nodes, sites, sites, domain=pyo.NonNegativeReals)
+    model.x = pyo.Var(nodes, sites, nodes, domain=pyo.NonNegativeReals)
     model.w, model.Q, model.total = (flow / unit).tolist(), (capacity / unit).tolist(), flow.sum() / unit
     model.cost = pyo.Objective(expr=_cost_1(model, instance, unit))
     model.demand = pyo.Constraint(nodes, nodes, rule=_demand_2)
-    model.capacity = pyo.Constraint(nodes, rule=_capacity_3)
-    model.last_is_hub = pyo.Constraint(nodes, rule=_last_is_hub_4)
-    model.balance = pyo.Constraint(nodes, nodes, rule=_balance_5)
+    model.capacity = pyo.Constraint(sites, rule=_capacity_3)
+    model.last_is_hub = pyo.Constraint(sites, rule=_last_is_hub_4)
+    model.balance = pyo.Constraint(nodes, sites, rule=_balance_5)
     return model
 
 
@@ -75,19 +87,19 @@ def _cost_1(model: Any, instance: Instance, unit: float) -> Any:
 
 
 def _demand_2(model: Any, i: int, j: int) -> Any:
-    return pyo.quicksum(model.x[i, l, j] for l in model.nodes) == model.w[i][j]
+    return pyo.quicksum(model.x[i, l, j] for l in model.sites) == model.w[i][j]
 
 
 def _capacity_3(model: Any, k: int) -> Any:
-    collected = pyo.quicksum(model.Y[i, k, l] for i in model.nodes for l in model.nodes)
+    collected = pyo.quicksum(model.Y[i, k, l] for i in model.nodes for l in model.sites)
     return collected <= model.Q[k] * model.H[k]
 
 
 def _last_is_hub_4(model: Any, l: int) -> Any:
-    received = pyo.quicksum(model.Y[i, k, l] for i in model.nodes for k in model.nodes)
+    received = pyo.quicksum(model.Y[i, k, l] for i in model.nodes for k in model.sites)
     return received <= float(model.total) * model.H[l]
 
 
 def _balance_5(model: Any, i: int, l: int) -> Any:
-    received = pyo.quicksum(model.Y[i, k, l] for k in model.nodes)
+    received = pyo.quicksum(model.Y[i, k, l] for k in model.sites)
     return received == pyo.quicksum(model.x[i, l, j] for j in model.nodes)

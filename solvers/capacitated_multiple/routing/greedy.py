@@ -10,7 +10,7 @@ from hubsweep.solvers.search.jit import kernel
 
 
 def feasible_prefix(data: ProblemData, order: Ints, at_least: int = 1) -> Ints:
-    """The shortest prefix of `order` that has capacity for all the flow, sorted."""
+    """The shortest prefix of `order`, of `at_least` nodes, that has capacity for all the flow, sorted."""
     enough = int(np.searchsorted(data.capacity[order].cumsum(), data.min_capacity)) + 1
     return np.sort(order[: max(at_least, enough)])
 

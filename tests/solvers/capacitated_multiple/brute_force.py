@@ -79,16 +79,17 @@ def routing_cost(instance, hubs):
 
 def optimum(instance):
     """Infinite if there is no design."""
-    network = instance.network
+    network, opened, allowed = instance.network, set(instance.sites.open), set(instance.sites.candidates)
     if not network.flow.any():
-        return 0.0
+        return network.fixed_cost[list(opened)].sum()
 
     def without_capacities(hubs):
         routing = (path_costs(instance, hubs).min(axis=(2, 3)) * network.flow).sum()
         return network.fixed_cost[hubs].sum() + routing
 
     best = math.inf
-    for bound, hubs in sorted((without_capacities(hubs), hubs) for hubs in hub_sets(network.n)):
+    sets = [hubs for hubs in hub_sets(network.n) if opened <= set(hubs) <= allowed]
+    for bound, hubs in sorted((without_capacities(hubs), hubs) for hubs in sets):
         if bound < best:
             best = min(best, network.fixed_cost[hubs].sum() + routing_cost(instance, hubs))
     return best

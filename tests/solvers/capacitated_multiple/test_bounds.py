@@ -63,7 +63,9 @@ def test_a_pair_gets_the_value_of_its_linear_program(instance, rng):
         for costs in path_costs(instance, range(n))[origin, destination]
     )
     hubs, load = (
-        CutSeparator(instance.data, lambda: None, SearchParams()).candidate_costs(np.arange(n), n),
+        CutSeparator(instance.data, np.arange(n), lambda: None, SearchParams()).candidate_costs(
+            np.arange(n), n
+        ),
         np.zeros(n),
     )
     cost = relaxed_cost(hubs, Pairs(origin, destination, np.ones(3)), new_subproblem(y), np.zeros(n), load)
@@ -79,7 +81,10 @@ def test_cuts_hold_for_every_hub_set_and_are_tight_at_a_whole_one(instance, rng)
         PROBLEM.check(instance, best_design(data, hubs)).objective - data.fixed_cost[hubs].sum()
         for hubs in sets
     ]
-    separator, everyone = CutSeparator(data, lambda: None, SearchParams()), np.ones(n, dtype=bool)
+    separator, everyone = (
+        CutSeparator(data, np.arange(n), lambda: None, SearchParams()),
+        np.ones(n, dtype=bool),
+    )
     points = [rng.uniform(0.05, 1, n) * (rng.permutation(n) < size) for size in range(1, n + 1)]
     cuts = [separator.cut_at(y, everyone) for y in points]
     cuts.append(separator.cut_at(1.0 * np.isin(range(n), sets[0]), everyone, route(data, sets[0]).multiplier))

@@ -103,7 +103,7 @@ def test_the_heuristic_and_the_relaxation_enclose_the_optimum(instance, iteratio
 def test_a_hub_move_is_kept_only_if_it_improves(move, before, p, after):
     data = make_instance(line()).data
     state = heuristics.start_at(data, np.array(before), p)
-    p = heuristics.climb(data, state, p, move, np.zeros((1, 2)))
+    p = heuristics.climb(data, state, p, 0, move, np.zeros((1, 2)))
     assert set(state.nodes[:p]) == after
 
 
@@ -112,7 +112,7 @@ def test_swapping_routes_relieves_a_hub():
     state = heuristics.start_at(instance.data, np.array([0, 2, 1]), 2)
     assert state.score[0] == 1
     a_to_c, c_to_c = 2.5 / 9, 8.5 / 9
-    heuristics.climb(instance.data, state, 2, heuristics.SWAP_ROUTE, np.array([[a_to_c, c_to_c]]))
+    heuristics.climb(instance.data, state, 2, 0, heuristics.SWAP_ROUTE, np.array([[a_to_c, c_to_c]]))
     unit_cost = path_costs(instance, range(3))[*np.indices((3, 3)), state.first, state.last]
     assert state.first[0, 2] == 2
     assert list(state.score) == [0, 10 + (unit_cost * instance.network.flow).sum()]
