@@ -2,9 +2,11 @@
 
 import json
 from collections.abc import Callable, Iterator, Mapping
+from logging import getLogger
 from pathlib import Path
 from typing import Any
 
+from hubsweep.api.unlisted_files import warnings_for
 from hubsweep.grids.planning.job import Job
 from hubsweep.grids.planning.plan import Plan
 from hubsweep.grids.planning.run_queue import RunQueue
@@ -48,12 +50,16 @@ def solve_plan(
     """
     asked = {grid.problem.name for grid in plan.study.grids}
     done: dict[str, Row] = {}
+    warned: set[str] = set()
     while True:
         ended = {key: Ended(row["status"], row["seconds"], row["next_epsilon"]) for key, row in done.items()}
         run_queue = RunQueue(plan, StoredRuns(ended), parallel=False)
         while (job := run_queue.take()) is not None:
             rows = execute(job, supervisor, on_compile=on_compile)
             run_queue.finish(job, rows)
+            for warning in set(warnings_for([(job.config.method, rows[0]["details"])])) - warned:
+                warned.add(warning)
+                getLogger("hubsweep").warning(warning)
             if plan.stages:
                 done[job.run_id] = rows[0]
             yield from ((job, row) for row in rows if job.case.problem_name in asked)

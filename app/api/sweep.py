@@ -7,10 +7,13 @@ from dataclasses import dataclass, field
 from logging import getLogger
 from typing import Any
 
+from hubsweep.api.unlisted_files import stored_warnings
 from hubsweep.flows.execution.outcome import SweepResult
 from hubsweep.flows.execution.request import Notify, Request, SweepState, count_runs, prepare
+from hubsweep.grids.planning.plan import Plan
 from hubsweep.grids.spec.axes import plain, read_assignments
-from hubsweep.storage.store import public_uri
+from hubsweep.solvers.core.network import Network
+from hubsweep.storage.store import Store, public_uri
 
 log = getLogger("hubsweep")
 
@@ -57,13 +60,17 @@ def run(
     cluster: str | None = None,
     retry_failed: bool = False,
     label: str | None = None,
+    network: Network | None = None,
 ) -> SweepResult:
     """Do the runs of a study that the store lacks, then write its statistics and report.
 
     `study` is a built-in name or a TOML file. `only` filters its grid and `set` replaces values in it.
-    A new `label` measures every run afresh. Bad input raises `InputError` before anything runs; failed
-    runs are rows, and make the result's `ok` false.
+    A `network` takes the place of the study's own. A new `label` measures every run afresh.
+    Bad input raises `InputError` before anything runs; failed runs are rows, and make the result's
+    `ok` false.
     """
+    if network is not None:
+        set = read_keys(set, "--set") | {"network": network}
     return run_watched(request_for(study, store, only, set, workers, cluster, retry_failed, label))
 
 
@@ -105,7 +112,15 @@ def run_watched(
     with watch(sweep):
         from hubsweep.flows.sweep import run_sweep  # loads Prefect, which bad input need not wait for
 
-        return run_sweep(sweep, notify)
+        result = run_sweep(sweep, notify)
+    _warn_of_unlisted_files(sweep.plan, sweep.store, notify)
+    return result
+
+
+def _warn_of_unlisted_files(plan: Plan, store: Store, notify: Notify) -> None:
+    if any(block.config.code for block in plan.blocks):
+        for warning in stored_warnings(store, plan.study.name):
+            notify(warning)
 
 
 def request_for(

@@ -19,7 +19,7 @@ def expand_configs(study: Study, entry: MethodEntry) -> Iterator[MethodConfig]:
     if method:
         version = registered_version(method)
     else:
-        code = read_own_method(entry.name, study.base)
+        code = read_own_method(entry.name, study.base, entry.files)
         version = own_version(code)
     for options in combinations(entry.axes):
         own: dict[str, Any] = {}

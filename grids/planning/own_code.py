@@ -2,10 +2,12 @@
 
 import ast
 import importlib.util
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from os.path import abspath
 from pathlib import Path
 
+from hubsweep.grids.planning.own_data import DataFile, read_data_files
 from hubsweep.solvers.core.errors import InputError, suggest
 
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
@@ -29,18 +31,24 @@ class SourceFile:
 class OwnCode:
     """A user's function: its file first, then the files that it imports.
 
-    `folders` names the imported packages that have no `__init__.py`.
+    `folders` names the imported packages that have no `__init__.py`. `base` is the study's folder.
     """
 
     function: str
     files: tuple[SourceFile, ...]
     folders: tuple[str, ...] = ()
+    data: tuple[DataFile, ...] = ()
+    base: str = "/"
+
+    @property
+    def folder(self) -> Path:
+        return Path(self.files[0].path).parent
 
 
-def read_own_method(reference: str, base: Path) -> OwnCode:
+def read_own_method(reference: str, base: Path, data_files: Iterable[str] = ()) -> OwnCode:
     """The code of `file.py:function`. The files are parsed here, and run only by a child."""
     file, _, function = reference.rpartition(":")
-    path = (base / Path(file).expanduser()).absolute()
+    path = Path(abspath(base / Path(file).expanduser()))
     if not path.is_file():
         beside = [found.name for found in path.parent.glob("*.py")]
         hint = suggest(path.name, beside) if beside else "Paths are relative to the study file."
@@ -58,7 +66,10 @@ def read_own_method(reference: str, base: Path) -> OwnCode:
                     parsed.append(_parse(module, found))
                     files[module] = parsed[-1][0]
     parents = {name for module in files for name in _prefixes(module)}
-    return OwnCode(function, tuple(files.values()), tuple(sorted(parents - files.keys())))
+    data = read_data_files(data_files, base, path.parent)
+    return OwnCode(
+        function, tuple(files.values()), tuple(sorted(parents - files.keys())), data, abspath(base)
+    )
 
 
 def _packages_around(path: Path, tree: ast.Module) -> list[str]:

@@ -1,6 +1,7 @@
 """A method's version, part of a run's identity: declared by the method, or else a hash of its source."""
 
 import ast
+import hashlib
 import importlib.util
 import re
 from collections.abc import Iterable, Iterator
@@ -39,10 +40,11 @@ def registered_version(method: Method) -> Version:
 
 
 def own_version(code: OwnCode) -> Version:
-    """A hash of what a user's function can reach in its file, and of the files that it imports."""
+    """A hash of what a user's function can reach in its file, and of the files that it imports or lists."""
     main, *imported = (ast.parse(file.text) for file in code.files)
     texts = [_reachable(main, code.function), *map(ast.unparse, imported)]
-    return Version(digest(code.function, *texts, length=12), _limit_share(texts))
+    data = [f"{file.name} {hashlib.sha256(file.content).hexdigest()}" for file in code.data]
+    return Version(digest(code.function, *texts, *data, length=12), _limit_share(texts))
 
 
 def _limit_share(texts: Iterable[str]) -> float:

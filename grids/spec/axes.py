@@ -10,6 +10,8 @@ from itertools import product
 from typing import Any
 
 from hubsweep.solvers.core.errors import InputError, suggest
+from hubsweep.solvers.core.network import Network
+from hubsweep.storage.networks import name_in_memory
 
 MAX_RUNS = 10_000_000
 
@@ -145,7 +147,12 @@ def _toml(text: str) -> object:
 
 
 def plain(value: Any) -> Any:
-    """A value from Python as TOML would give it: paths are text, and NumPy's numbers and arrays Python's."""
+    """A value from Python as TOML would give it: paths are text, and NumPy's numbers and arrays Python's.
+
+    A `Network` becomes a name under which this process finds it.
+    """
+    if isinstance(value, Network):
+        return name_in_memory(value)
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
     if isinstance(value, os.PathLike):

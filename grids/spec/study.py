@@ -33,6 +33,7 @@ class MethodEntry:
     """One item of `methods`. `method` is None for a user's `file.py:function`, which takes any option.
 
     `axes` holds its options and its own limits. `mean_of` names the method whose mean time is its limit.
+    `files` are the data files that a user's method reads.
     """
 
     name: str
@@ -40,6 +41,7 @@ class MethodEntry:
     axes: Mapping[str, Axis]
     repeats: int | None = None
     mean_of: str | None = None
+    files: tuple[str, ...] = ()
 
     def takes(self, key: str) -> bool:
         return key in self.axes or (self.method is not None and key in self.method.options.model_fields)
@@ -165,7 +167,9 @@ def _read_grid(problem: Problem, keys: dict[str, Any], place: str) -> Grid:
     axes = {key: read_axis(key, keys.pop(key)) for key in list(keys) if key in instance_keys}
     methods = read_methods(problem, listed, keys)
     for key in keys:
-        if key not in RUN_KEYS and not any(entry.takes(key) for entry in methods):
+        if key not in RUN_KEYS and not any(
+            entry.takes(key) or (key == "files" and entry.files) for entry in methods
+        ):
             owners = [method.name for method in problem.methods if key in method.options.model_fields]
             options = [name for e in methods if e.method for name in e.method.options.model_fields]
             known = [*instance_keys, *options, *RUN_KEYS, *WHAT_IF_KEYS, "methods", "cases"]
@@ -216,7 +220,13 @@ def _read_method(problem: Problem, item: object, shared: Mapping[str, Any]) -> M
         mean_of = keys.pop("time_limit").get("mean_of")
         if not isinstance(mean_of, str) or len(rule) != 1:
             raise InputError(f'the time_limit of {name} must be seconds, or {{ mean_of = "METHOD" }}.')
-    return MethodEntry(name, method, {key: read_axis(key, keys[key]) for key in keys}, repeats, mean_of)
+    listed = read_axis("files", keys["files"]) if "files" in keys else ()
+    files = tuple(path for path in listed if isinstance(path, str))
+    if files:  # numbers under that name are an option like any other
+        del keys["files"]
+    return MethodEntry(
+        name, method, {key: read_axis(key, keys[key]) for key in keys}, repeats, mean_of, files
+    )
 
 
 def _is_own(problem: Problem, key: str) -> bool:

@@ -2,10 +2,13 @@ import json
 
 import pytest
 
+import hubsweep
+from hubsweep.api.solve import plan_solve
+from hubsweep.api.sweep import request_for
 from hubsweep.flows.execution.request import Request
 from hubsweep.grids.planning.run_queue import RunQueue
 from hubsweep.grids.planning.stored import Ended, StoredRuns
-from hubsweep.grids.spec.axes import read_assignments
+from hubsweep.grids.spec.axes import plain, read_assignments
 
 STUDY = """
 time_limit = 60
@@ -87,9 +90,9 @@ def test_identity_follows_what_can_change_a_result(plan, change):
 
 
 def test_a_label_makes_new_runs_with_the_same_seeds(plan):
-    (plain,), (labelled,) = plan(SMALL).jobs(), plan(SMALL, label="night").jobs()
-    assert plain.run_id != labelled.run_id
-    assert plain.seed == labelled.seed
+    (first,), (labelled,) = plan(SMALL).jobs(), plan(SMALL, label="night").jobs()
+    assert first.run_id != labelled.run_id
+    assert first.seed == labelled.seed
 
 
 def test_editing_one_method_of_a_file_changes_only_its_runs(plan, tmp_path):
@@ -134,3 +137,19 @@ def test_an_equal_time_run_waits_for_its_sources_and_is_stable_on_resume(plan):
     assert (
         RunQueue(plan(EQUAL_TIME), StoredRuns(stored | {timed.run_id: Ended("feasible", 1.5)})).take() is None
     )
+
+
+def test_a_network_in_memory_gives_the_runs_of_the_same_network_by_name(plan):
+    network = hubsweep.load_network("demo", n=5)
+    by_name = plan(SMALL)
+    request = request_for(
+        by_name.study.base / "study.toml", "results", None, {"network": network}, *[None] * 4
+    )
+    assert ids(request.plan()) == ids(by_name)
+    assert ids(plan_solve("capacitated-multiple", "exact", {"network": plain(network)})) == ids(by_name)
+
+
+def test_a_later_key_makes_no_own_option_look_like_a_typo(plan, tmp_path):
+    (tmp_path / "m.py").write_text("def a(i, o, r): pass")
+    (job,) = plan(SMALL + 'methods = ["m.py:a"]\nhub = 1\nflow = 2\ncandidate = 3').jobs()
+    assert job.config.options == {"hub": 1, "flow": 2, "candidate": 3}
