@@ -17,6 +17,7 @@ BUILT_IN = {
     "incomplete-routing": "hubsweep.solvers.incomplete_routing:PROBLEM",
     "incomplete-cover": "hubsweep.solvers.incomplete_cover:PROBLEM",
     "multiperiod-cover": "hubsweep.solvers.multiperiod_cover:PROBLEM",
+    "hub-center": "hubsweep.solvers.hub_center:PROBLEM",
     "hub-median": "hubsweep.solvers.hub_median:PROBLEM",
 }
 
