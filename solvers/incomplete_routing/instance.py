@@ -30,6 +30,7 @@ class Params(CommonParams):
     )
     tree: bool = Field(False, description="the hub links must form a tree")
     direct_links: bool = Field(True, description="two non-hubs may be linked")
+    spoke_at_every_node: bool = Field(False, description="each hub needs a spoke too, as each non-hub does")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,26 @@ class Instance(CommonInstance[Params]):
                 f"{NAME} needs the cost of a hub, and this network's nodes have no fixed costs. "
                 'Set hub_cost, or add a "fixed_cost" column to the nodes.'
             )
+        self.sites.require_count(2, self.n, f"{NAME} opens at least two hubs")
+        if self.params.spoke_at_every_node:
+            self._require_enough_non_hubs()
+
+    def _require_enough_non_hubs(self) -> None:
+        single = self.params.allocation == "single"
+        rule = "spoke_at_every_node needs " + ("a non-hub for each hub" if single else "a non-hub")
+        if self.most_hubs < 2:
+            raise InputError(
+                f"{rule}, and {NAME} opens at least two hubs, but this network has {self.n} nodes. "
+                f"Give it {4 if single else 3} or more, or set spoke_at_every_node = false."
+            )
+        self.sites.require_count(2, self.most_hubs, f"{rule}, which allows {self.most_hubs} hubs here")
+
+    @property
+    def most_hubs(self) -> int:
+        """A spoke at a hub needs a non-hub, which under single allocation serves no other hub."""
+        if not self.params.spoke_at_every_node:
+            return self.n
+        return self.n // 2 if self.params.allocation == "single" else self.n - 1
 
     @cached_property
     def hub_costs(self) -> Floats:

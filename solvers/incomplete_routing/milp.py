@@ -67,6 +67,8 @@ class Formulation:
         self.links = list(combinations(self.nodes, 2))
         self.model = pyo.ConcreteModel()
         self.y = self._variables("y", self.nodes, pyo.Binary)
+        for k, y in self.y.items():
+            y.bounds = int(instance.sites.is_open[k]), int(instance.sites.allowed[k])
         self.z, self.g, self.b = (self._link_variables(name) for name in "zgb")
         # Arcs into i or out of j are in no balance (2)–(4), so they would stay at 0.
         self.a = self._variables(
@@ -124,6 +126,7 @@ class Formulation:
             (self.one_spoke_26, each if params.allocation == "single" else []),
             (self.tree_27, [()] if params.tree else []),
             (self.no_direct_link, [] if params.direct_links else self.links),
+            (self.spoke_at_every_node, each if params.spoke_at_every_node else []),
         ]
 
     def cuts(self, chosen: Cuts) -> list[Family]:
@@ -207,6 +210,10 @@ class Formulation:
 
     def no_direct_link(self, i: int, j: int) -> Any:
         return self.b[i, j] == 0
+
+    def spoke_at_every_node(self, i: int) -> Any:
+        """The paper does not print this row, but its optima for up to 20 nodes obey it."""
+        return sum(self.g[i, j] for j in self._but(i)) >= 1
 
     def hub_link_joins_hubs_28_29(self, k: int, m: int) -> Any:
         return self.z[k, m] <= self.y[k]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.core.arrays import Floats
+from hubsweep.solvers.core.arrays import Bools, Floats
 from hubsweep.solvers.incomplete_routing.instance import Instance
 
 
@@ -12,7 +12,7 @@ class ProblemData(NamedTuple):
     """`weight` is a pair's flow in both directions, which share a route as distances are symmetric.
 
     `direct_unit` is what a unit pays on a direct link, the link included; infinite where none is allowed or
-    the pair has no flow.
+    the pair has no flow. `is_open` and `allowed` are the instance's sites.
     """
 
     distance: Floats
@@ -24,6 +24,10 @@ class ProblemData(NamedTuple):
     link_rate: float
     single: bool
     tree: bool
+    spoke_at_every_node: bool
+    most_hubs: int
+    is_open: Bools
+    allowed: Bools
 
 
 def problem_data(instance: Instance) -> ProblemData:
@@ -43,4 +47,8 @@ def problem_data(instance: Instance) -> ProblemData:
         float(params.link_rate),
         params.allocation == "single",
         params.tree,
+        params.spoke_at_every_node,
+        instance.most_hubs,
+        instance.sites.is_open.copy(),
+        instance.sites.allowed.copy(),
     )

@@ -13,7 +13,7 @@ def test_the_demo_has_every_problem_and_method(tmp_path):
     [
         ("almeida-2013", 20 * (10 + 10 + 4)),
         ("karimi-2016", 32 * (1 + 1 + 7 + 10 + 1)),
-        ("setak-2013", 21 * (8 + 8 + 1 + 10)),
+        ("setak-2013", 2 * 21 * (8 + 8 + 1 + 10)),
         ("kalaycilar-2006", 80 * 2 * 5),
     ],
 )
@@ -22,7 +22,7 @@ def test_a_paper_has_its_whole_grid(study, runs, benchmark_data, tmp_path):
 
 
 def test_only_sees_the_default_variant(benchmark_data, tmp_path):
-    assert hubsweep.dry_run("setak-2013", tmp_path, only={"variant": "LL", "method": "exact"}).to_do == 6
+    assert hubsweep.dry_run("setak-2013", tmp_path, only={"variant": "LL", "method": "exact"}).to_do == 2 * 6
 
 
 @pytest.mark.parametrize("study", ["khosravian-2019", "bench", "large"])

@@ -29,7 +29,7 @@ def solve(instance: Instance, options: ExactOptions, run: Run, params: SearchPar
     use_local_search = options.start == "local-search"
     if use_local_search:
         local_search.stop_at = params.start_share * run.time_limit
-        local_search.iterate(instance.n // 30)  # more tries where branching is slow to find designs
+        local_search.iterate(len(instance.sites.free) // 30)  # more where branching is slow to find designs
         local_search.stop_at = run.time_limit
     search = BranchAndBound(local_search, run, params, use_local_search)
     search.solve()

@@ -43,7 +43,7 @@ class BranchAndBound:
         self.n = len(self.data.distance)
         self.relaxation = LagrangianRelaxation(self.data, self.incumbent.best, run, params)
         self.queue: NodeQueue[SearchNode] = NodeQueue()
-        root = SearchNode(0.0, root_fixings(self.n), self.relaxation.warm_start)  # no cost is negative
+        root = SearchNode(0.0, root_fixings(self.data), self.relaxation.warm_start)  # no cost is negative
         self.queue.push(root.lower_bound, root, tie=0)
         self.least_pruned = np.inf
         self.nodes = 0
@@ -111,7 +111,7 @@ class BranchAndBound:
         return bounds[-1] - earlier < self.params.min_progress * (self.incumbent.cutoff - earlier)
 
     def _offer_rounding(self, y: Floats) -> None:
-        is_hub, linked = rounded(y, self.n)
+        is_hub, linked = rounded(self.data, y)
         solution = self.local_search.repaired(is_hub, linked)
         key = hash(is_hub.tobytes() + linked.tobytes())
         if self.use_local_search and key not in self._improved_roundings:

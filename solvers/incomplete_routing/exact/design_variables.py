@@ -46,16 +46,20 @@ def incidence_vector(solution: Solution) -> Floats:
     return np.concatenate([hubs_and_links, solution.linked & np.outer(~is_hub, is_hub)], dtype=float).ravel()
 
 
-def rounded(y: Floats, n: int) -> tuple[Bools, Bools]:
-    """The hubs, two at least, and the links whose y exceeds a half."""
-    hubs, links, spokes = planes(y, n)
-    is_hub = hubs > 0.5
-    is_hub[np.argsort(-hubs)[:2]] = True
+def rounded(data: ProblemData, y: Floats) -> tuple[Bools, Bools]:
+    """The hubs and the links whose y exceeds a half. The hubs obey the sites and their limits."""
+    hubs, links, spokes = planes(y, len(data.distance))
+    priority = np.where(data.is_open, 2.0, np.where(data.allowed, hubs, -1.0))
+    is_hub, order = priority > 0.5, np.argsort(-priority)
+    is_hub[order[:2]], is_hub[order[data.most_hubs :]] = True, False
     linked = np.triu(links > 0.5, 1) | (spokes > 0.5)
     return is_hub, linked | linked.T
 
 
-def root_fixings(n: int) -> Fixings:
-    """All variables are free. Entries of the planes that stand for no variable are fixed to 0."""
-    exists = np.concatenate([np.triu(np.ones((n, n), dtype=bool)), ~np.eye(n, dtype=bool)])
-    return np.where(exists, FREE, FIXED_0).astype(np.int8).ravel()
+def root_fixings(data: ProblemData) -> Fixings:
+    """The sites fix hubs. Entries of the planes that stand for no variable are fixed to 0."""
+    n = len(data.distance)
+    exists = np.concatenate([np.triu(np.outer(data.allowed, data.allowed)), ~np.eye(n, dtype=bool)])
+    fixed = np.where(exists, FREE, FIXED_0).astype(np.int8).ravel()
+    planes(fixed, n)[0][data.is_open] = FIXED_1
+    return fixed

@@ -16,7 +16,7 @@ from hubsweep.solvers.incomplete_routing.exact.path_equilibration import (
     path_length,
     shift_flow,
 )
-from hubsweep.solvers.incomplete_routing.exact.path_pool import MAX_PATH_SIZE, MAX_PATHS, PathPool
+from hubsweep.solvers.incomplete_routing.exact.path_pool import MAX_PATH_SIZE, PathPool
 from hubsweep.solvers.incomplete_routing.exact.pricing import PricingState, shortest_path
 from hubsweep.solvers.incomplete_routing.problem_data import ProblemData
 from hubsweep.solvers.search.jit import inner_kernel, kernel
@@ -134,7 +134,7 @@ def _add_path(
             return -1
         if (pool.share[q, path], -work.length[path]) < (pool.share[q, spare], -work.length[spare]):
             spare = path
-    if count < MAX_PATHS:
+    if count < pool.cost.shape[1]:
         spare, pool.paths[q] = count, count + 1
         pool.share[q, spare] = 0.0 if count else 1.0
     pool.cost[q, spare], pool.size[q, spare], work.length[spare] = cost, 0, length

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.core.arrays import Bools, Floats, Ints
 from hubsweep.solvers.incomplete_routing.exact.design_variables import FIXED_0, FIXED_1, FREE, Fixings
 from hubsweep.solvers.incomplete_routing.exact.pricing import Indices
 from hubsweep.solvers.search.jit import inner_kernel, kernel
@@ -14,6 +14,7 @@ from hubsweep.solvers.search.jit import inner_kernel, kernel
 MAX_PATHS = 32
 MAX_PATH_SIZE = 32
 MAX_SLOTS = 30_000_000
+MIN_PATHS = 8
 
 
 class PathPool(NamedTuple):
@@ -41,12 +42,18 @@ class PathPool(NamedTuple):
 def restricted(pool: PathPool, fixed: Fixings, spare_slots: int) -> PathPool:
     """A copy with room to grow, without what `fixed` rules out. What was fixed before must stay fixed."""
     most = int(pool.slots.max())
-    copy = empty_pool(pool.ends, max(most, min(most + spare_slots, MAX_SLOTS // len(pool.ends), 2**15)))
+    width = max(most, min(most + spare_slots, MAX_SLOTS // len(pool.ends), 2**15))
+    copy = empty_pool(pool.ends, width, pool.cost.shape[1])
     _copy_pairs(pool, copy, fixed, np.empty(most, np.int64))
     return copy
 
 
-def empty_pool(ends: Ints, width: int) -> PathPool:
+def room_for_paths(allowed: Bools) -> int:
+    """How many paths a pair keeps. Its flow splits over fewer where few nodes may be hubs."""
+    return max(MIN_PATHS, int(MAX_PATHS * allowed.mean()))
+
+
+def empty_pool(ends: Ints, width: int, paths: int) -> PathPool:
     pairs = len(ends)
     return PathPool(
         ends=ends,
@@ -55,10 +62,10 @@ def empty_pool(ends: Ints, width: int) -> PathPool:
         variable=np.empty((pairs, width), np.int32),
         multiplier=np.empty((pairs, width)),
         paths=np.zeros(pairs, np.int64),
-        path=np.empty((pairs, MAX_PATHS, MAX_PATH_SIZE), np.int16),
-        size=np.empty((pairs, MAX_PATHS), np.int16),
-        cost=np.empty((pairs, MAX_PATHS)),
-        share=np.empty((pairs, MAX_PATHS)),
+        path=np.empty((pairs, paths, MAX_PATH_SIZE), np.int16),
+        size=np.empty((pairs, paths), np.int16),
+        cost=np.empty((pairs, paths)),
+        share=np.empty((pairs, paths)),
     )
 
 

@@ -18,7 +18,9 @@ def propagate(data: ProblemData, fixed: Fixings) -> bool:
         is_hub = built_links.any(axis=0) | built_links.any(axis=1) | built_spokes.any(axis=0)
         is_hub |= (spokes == FIXED_0).all(axis=1)  # a non-hub needs a spoke
         no_hub = (hubs == FIXED_0) | built_spokes.any(axis=1)
-        if (is_hub & no_hub).any() or (~no_hub).sum() < 2:
+        if data.spoke_at_every_node:
+            no_hub |= (spokes == FIXED_0).all(axis=0)
+        if (is_hub & no_hub).any() or (~no_hub).sum() < 2 or is_hub.sum() > data.most_hubs:
             return False
         links[no_hub] = links[:, no_hub] = spokes[is_hub] = spokes[:, no_hub] = FIXED_0
         hubs[is_hub] = FIXED_1

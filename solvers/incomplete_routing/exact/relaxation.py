@@ -41,6 +41,8 @@ PAIR_STEP = 0.15
 OWN_STEP = 0.005
 SIDE_STEP = 0.03
 
+MIN_SPARE_SLOTS = 40
+
 
 class WarmStart(NamedTuple):
     """The method's iterate. A node starts from its parent's, and leaves it unchanged."""
@@ -70,6 +72,10 @@ class LagrangianRelaxation:
         )
         self.reduced_cost = np.zeros(2 * n * n)
         self.iterations = 0
+        # A pair gains multipliers only on the candidates and their links.
+        self.spare_slots = min(
+            params.spare_slots, max(MIN_SPARE_SLOTS, int(params.spare_slots * data.allowed.mean()))
+        )
         weight = data.weight[np.triu_indices(n, 1)]
         # The constant term is for pairs without flow, which need a path too.
         step = PAIR_STEP * start.cost * (weight / (weight.sum() or 1.0) + 0.05 / len(weight))
@@ -79,7 +85,7 @@ class LagrangianRelaxation:
     def load(self, warm_start: WarmStart, fixed: Fixings) -> None:
         y = np.where(fixed == FREE, warm_start.y, fixed)
         self.warm_start = WarmStart(
-            restricted(warm_start.pool, fixed, self.params.spare_slots), y, warm_start.side_multiplier.copy()
+            restricted(warm_start.pool, fixed, self.spare_slots), y, warm_start.side_multiplier.copy()
         )
         self.state = PrimalDualState(y, y.copy(), np.zeros(len(y)), np.zeros(len(y)), *self.steps)
         self.pricing = new_pricing_state(self.least_unit_cost, fixed)

@@ -43,6 +43,13 @@ def side_constraints(data: ProblemData) -> SideConstraints:
             1.0 if data.tree else 1 / n,
         )
     )
+    if data.spoke_at_every_node:  # a hub has a spoke too
+        signs = np.append(np.ones(n - 1), -1.0)
+        rows += [
+            (np.append(np.delete(spokes[:, k], k), hubs[k]), signs, 0.0, False, 1 / n)
+            for k in np.flatnonzero(data.allowed)
+        ]
+        rows.append((hubs, -np.ones(n), -float(data.most_hubs), False, 1 / n))
     columns, coefficients, *per_row = zip(*rows, strict=True)
     start = np.cumsum([0, *map(len, columns)])
     return SideConstraints(

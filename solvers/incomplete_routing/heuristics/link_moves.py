@@ -5,7 +5,12 @@ from typing import cast
 import numpy as np
 
 from hubsweep.solvers.core.arrays import Bools, Floats, Ints
-from hubsweep.solvers.incomplete_routing.heuristics.solution import reach_from_hubs, shorten, unit_costs
+from hubsweep.solvers.incomplete_routing.heuristics.solution import (
+    reach_from_hubs,
+    shorten,
+    spoke_count,
+    unit_costs,
+)
 from hubsweep.solvers.incomplete_routing.problem_data import ProblemData
 from hubsweep.solvers.search.jit import inner_kernel, kernel, summing_kernel
 
@@ -45,6 +50,8 @@ def _move_spoke(
     best, move = np.inf, (NONE, NONE)
     for drop in range(NONE, len(is_hub)):
         if drop != NONE and not linked[i, drop]:
+            continue
+        if drop != NONE and data.spoke_at_every_node and spoke_count(is_hub, linked, drop) == 1:
             continue
         kept, kept_cost = 0, 0.0
         for j in range(len(is_hub)):

@@ -22,7 +22,7 @@ from hubsweep.solvers.search.incumbent import Incumbent
 from hubsweep.solvers.search.throttle import Throttle
 
 NEIGHBOURS = 12
-"""A descent moves a hub only to this many of the nearest non-hubs."""
+"""A descent moves a hub only to this many of the nearest non-hubs that may be hubs."""
 
 Move = tuple[int, ...]
 """The nodes that change roles: one, or a hub and the non-hub that takes its place."""
@@ -45,8 +45,9 @@ class LocalSearch:
         self.stop_at = run.time_limit
         self.trials = 0
         self.incumbent: Incumbent[Solution] = Incumbent(run, partial(design_of, data), gap, Throttle(0.0))
-        is_hub = np.zeros(len(data.distance), dtype=bool)
-        is_hub[np.argsort(data.hub_cost + data.distance @ data.weight.sum(axis=1))[:2]] = True
+        alone = np.where(data.allowed, data.hub_cost + data.distance @ data.weight.sum(axis=1), np.inf)
+        is_hub = data.is_open.copy()
+        is_hub[np.argsort(np.where(is_hub, -np.inf, alone))[:2]] = True
         self.offer(self.repaired(is_hub, np.zeros(data.distance.shape, dtype=bool)))
 
     @property
@@ -97,26 +98,54 @@ class LocalSearch:
             solution = self._relinked(
                 solution.is_hub, solution.linked.copy(), range(len(solution.is_hub)), True
             )
+            if self.data.spoke_at_every_node:
+                solution = self._with_moved_sole_spokes(solution)
             if solution.cost >= before * IMPROVEMENT_FACTOR:
                 break
         return solution
 
-    def _moves_of(self, is_hub: Bools, node: int) -> list[Move]:
-        if not is_hub[node]:
-            return [(node,)]
+    def _with_moved_sole_spokes(self, solution: Solution) -> Solution:
+        """A hub's only spoke cannot be dropped, so try it at each of the nearest other non-hubs."""
+        is_hub = solution.is_hub
+        for hub in np.flatnonzero(is_hub).tolist():
+            for other in self._nearest(hub, ~is_hub):
+                served = np.flatnonzero(solution.linked[hub] & ~is_hub)
+                if len(served) > 1 or self.stopped:
+                    break
+                linked = solution.linked.copy()
+                if self.data.single:  # the two non-hubs exchange their hubs
+                    linked[[served[0], other]] = linked[[other, served[0]]]
+                    linked[:, [served[0], other]] = linked[:, [other, served[0]]]
+                else:
+                    linked[hub, served] = linked[served, hub] = False
+                    linked[hub, other] = linked[other, hub] = True
+                if (trial := self.repaired(is_hub, linked)).cost < solution.cost * IMPROVEMENT_FACTOR:
+                    solution = trial
+        return solution
+
+    def _nearest(self, node: int, among: Bools) -> list[int]:
         by_distance = np.argsort(self.data.distance[node], kind="stable")
-        moves: list[Move] = [
-            (node, other) for other in by_distance[~is_hub[by_distance]][:NEIGHBOURS].tolist()
-        ]
+        return by_distance[among[by_distance]][:NEIGHBOURS].tolist()
+
+    def _moves_of(self, is_hub: Bools, node: int) -> list[Move]:
+        data = self.data
+        if data.is_open[node] or not data.allowed[node]:
+            return []
+        if not is_hub[node]:
+            return [(node,)] if is_hub.sum() < data.most_hubs else []
+        moves: list[Move] = [(node, other) for other in self._nearest(node, data.allowed & ~is_hub)]
         return [(node,), *moves] if is_hub.sum() > 2 else moves
 
     def _random_move(self, is_hub: Bools) -> Move:
-        hubs, others = np.flatnonzero(is_hub), np.flatnonzero(~is_hub)
-        hub = int(self.run.rng.choice(hubs))
-        moves: list[Move] = [(hub,)] if len(hubs) > 2 else []
-        if len(others):
-            other = int(self.run.rng.choice(others))
-            moves += [(other,), (hub, other)]
+        data, count = self.data, is_hub.sum()
+        hubs, others = np.flatnonzero(is_hub & ~data.is_open), np.flatnonzero(data.allowed & ~is_hub)
+        closing = (int(self.run.rng.choice(hubs)),) if len(hubs) else ()
+        opening = (int(self.run.rng.choice(others)),) if len(others) else ()
+        moves: list[Move] = [closing] if closing and count > 2 else []
+        if opening and count < data.most_hubs:
+            moves.append(opening)
+        if closing and opening:
+            moves.append(closing + opening)
         return moves[self.run.rng.integers(len(moves))] if moves else ()
 
     def _moved(self, solution: Solution, move: Move) -> Solution:

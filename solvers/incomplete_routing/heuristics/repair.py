@@ -3,17 +3,40 @@
 import numpy as np
 
 from hubsweep.solvers.core.arrays import Bools, Ints
+from hubsweep.solvers.incomplete_routing.heuristics.solution import spoke_count
 from hubsweep.solvers.incomplete_routing.problem_data import ProblemData
 from hubsweep.solvers.search.jit import inner_kernel, kernel
 
 
 @kernel
 def repair(data: ProblemData, is_hub: Bools, linked: Bools, hubs: Ints) -> None:
-    """Make any links feasible for two or more hubs, keeping those that the options allow."""
+    """Make any links feasible for 2 to `most_hubs` hubs, keeping those that the options allow."""
     for i in range(len(is_hub)):
         if not is_hub[i]:
             _repair_spokes(data, is_hub, linked, i)
+    if data.spoke_at_every_node:
+        for hub in hubs:
+            if spoke_count(is_hub, linked, hub) == 0:
+                _add_spoke_at_hub(data, is_hub, linked, hubs, hub)
     _repair_hub_links(data, linked, hubs)
+
+
+@inner_kernel
+def _add_spoke_at_hub(data: ProblemData, is_hub: Bools, linked: Bools, hubs: Ints, hub: int) -> None:
+    """Link the non-hub for which the spoke, and the discount that their pair loses, cost least.
+
+    Under single allocation it leaves a hub that has another spoke. With no more hubs than non-hubs, one has.
+    """
+    best, least, left = hub, np.inf, hub
+    for i in range(len(is_hub)):
+        cost = (data.link_rate + (1 - data.alpha) * data.weight[i, hub]) * data.distance[i, hub]
+        if not is_hub[i] and cost < least:
+            for k in hubs:
+                if linked[i, k] and (not data.single or spoke_count(is_hub, linked, k) > 1):
+                    best, least, left = i, cost, k
+    if data.single:
+        linked[best, left] = linked[left, best] = False
+    linked[best, hub] = linked[hub, best] = True
 
 
 @inner_kernel

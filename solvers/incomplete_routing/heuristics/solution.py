@@ -34,6 +34,14 @@ def design_of(data: ProblemData, solution: Solution) -> RoutingDesign:
     )
 
 
+@inner_kernel
+def spoke_count(is_hub: Bools, linked: Bools, hub: int) -> int:
+    count = 0
+    for i in range(len(is_hub)):
+        count += linked[hub, i] and not is_hub[i]
+    return count
+
+
 @kernel
 def reach_from_hubs(data: ProblemData, is_hub: Bools, linked: Bools, hubs: Ints) -> Floats:
     """`reach[h, j]` is the cheapest path over hubs from `hubs[h]` to j, by Floyd and Warshall's algorithm."""

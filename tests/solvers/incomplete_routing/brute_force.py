@@ -28,15 +28,28 @@ def all_graphs(n):
     return graphs
 
 
-def optimum(network, **keys):
-    return min(
+def optimum(network, opened=(), closed=(), **keys):
+    """Infinite if there is no design."""
+    costs = [
         least_cost(network, np.isin(range(network.n), hubs), **keys)
         for count in range(2, network.n + 1)
         for hubs in combinations(range(network.n), count)
-    )
+        if set(opened) <= set(hubs) and not set(closed) & set(hubs)
+    ]
+    return min(costs, default=np.inf)
 
 
-def least_cost(network, is_hub, alpha, hub_link_rate, link_rate, allocation, tree, direct_links):
+def least_cost(
+    network,
+    is_hub,
+    alpha,
+    hub_link_rate,
+    link_rate,
+    allocation,
+    tree,
+    direct_links,
+    spoke_at_every_node=False,
+):
     d, graphs = network.distance, all_graphs(network.n)
     hub_ends = is_hub[:, None].astype(int) + is_hub
     if allocation == "single":
@@ -45,6 +58,8 @@ def least_cost(network, is_hub, alpha, hub_link_rate, link_rate, allocation, tre
         graphs = graphs[(graphs & (hub_ends == 2)).sum(axis=(1, 2)) == 2 * (is_hub.sum() - 1)]
     if not direct_links:
         graphs = graphs[~(graphs & (hub_ends == 0)).any(axis=(1, 2))]
+    if spoke_at_every_node:
+        graphs = graphs[(graphs & (hub_ends == 1)).any(axis=2).all(axis=1)]
     leg = np.where(graphs, np.where(hub_ends == 2, alpha * d, d), np.inf)
     path = np.where(np.eye(network.n, dtype=bool), 0.0, leg)
     for _ in range(is_hub.sum()):  # each pass allows one more hub on the way
@@ -53,4 +68,5 @@ def least_cost(network, is_hub, alpha, hub_link_rate, link_rate, allocation, tre
     path = np.where(graphs & (hub_ends < 2), d, path)
     joined = np.isfinite(path).all(axis=(1, 2))
     building = graphs[joined] * np.where(hub_ends == 2, hub_link_rate, link_rate) * d / 2
-    return (path[joined] * network.flow + building).sum(axis=(1, 2)).min() + network.fixed_cost[is_hub].sum()
+    costs = (path[joined] * network.flow + building).sum(axis=(1, 2))
+    return costs.min(initial=np.inf) + network.fixed_cost[is_hub].sum()

@@ -33,6 +33,16 @@ def test_costs_by_hand():
         "spokes": 3,
         "direct_links": 1,
     }
+    # Spokes carry ad 22, bd 2, cd 2, ae 5, be 5 and ce 5, each way.
+    # Hub links ab 5, ac 10, bc 5, bd 5, ae 10, be 5.
+    assert score.objective_parts == {
+        "collection": 41,
+        "transfer": 2 * 40,
+        "distribution": 41,
+        "direct": 2 * 3,
+        "hubs": 6,
+        "links": 72,
+    }
     assert (score.objective, score.hubs, score.hub_links) == (246, (0, 1, 2), 2)
     assert PROBLEM.check(instance(hub_cost=10), RoutingDesign(**DESIGN)).parts["hub_cost"] == 30
 
@@ -46,6 +56,9 @@ def test_routes_and_loads_by_hand():
     assert (rows["d", "a"]["route"], rows["d", "a"]["unit_cost"]) == ("d → a", 22)
     (panel,) = PROBLEM.panels(instance(), RoutingDesign(**DESIGN))
     assert panel.loads == {0: 8, 1: 12, 2: 14}
+    assert panel.fixed_costs == {0: 1, 1: 2, 2: 3}
+    flows = {(link.a, link.b): link.flow for link in panel.links}
+    assert flows == {(0, 1): 6, (2, 1): 10, (3, 2): 4, (3, 0): 2, (4, 2): 6, (3, 4): 2}
     assert {(link.a, link.b) for link in panel.links if link.kind == "spoke"} == {(3, 2), (3, 0), (4, 2)}
 
 
@@ -64,6 +77,9 @@ def test_routes_and_loads_by_hand():
         ({"hub_links": ((0, 1),)}, {}, 'no path over hubs joins "a" and "c"'),  # d may not relay
         ({"spokes": ((3, 2),)}, {}, 'no path over hubs joins "a" and "e"'),
         ({}, {"allocation": "single"}, '"d" has several spokes'),
+        ({}, {"spoke_at_every_node": True}, '"b" has no spoke'),
+        ({}, {"open_hubs": "d"}, '"d" must be open'),
+        ({}, {"closed_hubs": "b"}, '"b" may not be a hub'),
         ({}, {"direct_links": False}, "direct_links is false"),
         ({"hub_links": ((0, 1), (1, 2), (0, 2))}, {"tree": True}, "has 2 links, not 3"),
     ],
@@ -71,6 +87,13 @@ def test_routes_and_loads_by_hand():
 def test_tampered_designs_are_refuted(change, keys, message):
     with pytest.raises(InvalidDesign, match=message):
         PROBLEM.check(instance(**keys), RoutingDesign(**DESIGN | change))
+
+
+def test_a_one_way_flow_is_collected_at_its_origin():
+    flows = np.zeros((5, 5))
+    flows[4, 0], flows[0, 3] = 1, 10
+    score = PROBLEM.check(instance(Network(LINE.names, DISTANCE, flows), hub_cost=0), RoutingDesign(**DESIGN))
+    assert [score.objective_parts[leg] for leg in ("collection", "transfer", "distribution")] == [5, 10, 220]
 
 
 def test_a_pair_without_flow_needs_a_path_too():

@@ -19,7 +19,7 @@ from tests.solvers.strategies import make_network
 def test_only_a_tree_rules_out_cycles(tree):
     params = PROBLEM.params(alpha=0.5, hub_link_rate=1, link_rate=1, tree=tree)
     data = problem_data(PROBLEM.instance(make_network(0, 4), params))
-    fixed = root_fixings(4)
+    fixed = root_fixings(data)
     hubs, links, _ = planes(fixed, 4)
     links[0, 1] = links[1, 2] = FIXED_1
     assert propagate(data, fixed)

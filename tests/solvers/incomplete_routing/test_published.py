@@ -19,6 +19,10 @@ COSTS = {
     "ap": {"hub_cost": 5000, "hub_link_rate": 200, "link_rate": 100},
 }
 BEATEN = {f"cab.{n}.{alpha}" for n in (10, 15, 20) for alpha in (5, 7, 9)} - {"cab.10.9"}
+MISPRINTS = {
+    "cab.20.5": {"hub_links": 36, "spokes": 18},  # printed the other way round
+    "cab.20.7": {"optimum": 4094611807.218},  # printed with 708 for 807
+}
 
 pytestmark = pytest.mark.usefixtures("benchmark_data")
 
@@ -54,3 +58,13 @@ def test_lp_gaps_of_the_smallest_instance(cuts, column):
     row = ROWS["cab.5.5"]
     gap = float(row["recomputed"]) / solve(row, "lp", cuts=cuts).bound - 1
     assert 100 * gap == pytest.approx(float(row[column]), abs=0.001)
+
+
+@pytest.mark.parametrize("name", sorted(BEATEN))
+def test_a_spoke_at_every_node_gives_the_published_optimum(name):
+    row = ROWS[name] | MISPRINTS.get(name, {})
+    verdict = solve(row, "exact", spoke_at_every_node=True)
+    assert verdict.status == "optimal"
+    assert verdict.objective == pytest.approx(float(row["optimum"]), abs=0.002)
+    counts = {**verdict.score.parts, "hubs": len(verdict.score.hubs), "hub_links": verdict.score.hub_links}
+    assert all(counts[key] == int(row[key]) for key in ("hubs", "hub_links", "spokes", "direct_links"))
