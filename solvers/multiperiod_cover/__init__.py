@@ -54,7 +54,7 @@ PROBLEM = Problem(
             "exact",
             "the paper's Benders decomposition, classical or improved",
             BendersOptions,
-            version="ac03b0bab951",
+            version="2",
         ),
     ),
 )

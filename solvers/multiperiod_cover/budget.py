@@ -40,7 +40,8 @@ class BudgetSteps:
 def _cost_unit(instance: Instance) -> Fraction:
     """The largest fraction that divides every cost, such as 1 or a cent; 0 if there is none."""
     numerator, denominator = 0, 1
-    for cost in np.unique([instance.open_cost, instance.close_cost]).tolist():
+    costs = np.array([instance.open_cost, instance.close_cost])[:, :, instance.sites.allowed]
+    for cost in np.unique(costs).tolist():
         simple = Fraction(cost).limit_denominator(10**6)
         numerator, denominator = (
             math.gcd(numerator, simple.numerator),

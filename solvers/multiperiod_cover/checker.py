@@ -38,6 +38,7 @@ def check(instance: Instance, design: MultiperiodDesign) -> Score:
             "hubs_closed": moves,
             "covered_share": _rounded(sum(covered) / total) if total else 1.0,
         },
+        objective_parts={f"period {t + 1}": flow for t, flow in enumerate(covered)},
     )
 
 
@@ -51,6 +52,7 @@ def _checked_hubs(instance: Instance, t: int, hub_of: tuple[int, ...]) -> set[in
         if hub_of[hub] != hub:
             raise InvalidDesign(f'period {t + 1}: "{name}" is allocated to "{names[hub]}", which is no hub')
     hubs = set(hub_of)
+    instance.sites.require(hubs, f" in period {t + 1}")
     if len(hubs) != instance.hub_counts[t]:
         raise InvalidDesign(f"period {t + 1} has {len(hubs)} hubs, not {instance.hub_counts[t]}")
     return hubs

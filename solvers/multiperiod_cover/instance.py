@@ -25,7 +25,9 @@ BUDGET_TOLERANCE = 1e-12
 class Params(CommonParams):
     first_keys = ("p", "alpha", "beta", "periods", "epsilon", "scenario")
 
-    p: int | str = Field(description='hubs in each period: one number, or one per period as in "2/3/3"')
+    p: int | str | None = Field(
+        None, description='hubs in each period: one number, or one per period as in "2/3/3"'
+    )
     alpha: float = Field(ge=0, le=1, description="the discount on the leg between hubs")
     beta: float = Field(ge=0, description="the longest path that covers a pair")
     periods: int | None = Field(
@@ -38,7 +40,9 @@ class Params(CommonParams):
 
     @field_validator("p", mode="before")
     @classmethod
-    def _read_p(cls, value: object) -> int | str:
+    def _read_p(cls, value: object) -> int | str | None:
+        if value is None:
+            return None
         if not isinstance(value, int | str) or not re.fullmatch(r" *-?\d+ *(/ *-?\d+ *)*", str(value)):
             raise ValueError('it should be a whole number, or one per period as in "2/3/3"')
         counts = [int(part) for part in str(value).split("/")]
@@ -58,10 +62,12 @@ class Params(CommonParams):
 
 @dataclass(frozen=True, eq=False)
 class Instance(CommonInstance[Params]):
-    """Periods are numbered from 0 in code. `params.periods` is always filled in."""
+    """Periods are numbered from 0 in code. `params.p` and `params.periods` are always filled in."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.params.p is None:
+            raise InputError(f'{NAME} needs the key "p" ({Params.model_fields["p"].description}).')
         self.network.require_symmetric(NAME)
         if (self.network.open_cost is None) != (self.network.close_cost is None):
             raise InputError(f"{NAME} needs both open_cost and close_cost, or neither. Add the other.")
@@ -78,6 +84,7 @@ class Instance(CommonInstance[Params]):
                 f"{NAME}: p = {self.params.p} asks for more hubs than the network's {self.n} nodes. "
                 f"Choose p in 1..{self.n}."
             )
+        self.sites.require_count(max(self.hub_counts), min(self.hub_counts), f"p = {self.params.p}")
 
     def _own_periods(self) -> dict[str, int]:
         """How many periods the network gives, for each kind of data that it gives by period."""
@@ -101,6 +108,7 @@ class Instance(CommonInstance[Params]):
     def hub_counts(self) -> tuple[int, ...]:
         """The number of hubs in each period."""
         p = self.params.p
+        assert p is not None
         return tuple(map(int, p.split("/"))) if isinstance(p, str) else (p,) * self.periods
 
     @property

@@ -6,10 +6,11 @@ A schedule is a periods × n array of booleans.
 from collections import deque
 from fractions import Fraction
 from math import lcm
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from hubsweep.solvers.core.arrays import Bools
+from hubsweep.solvers.core.arrays import Bools, Floats, Ints
 from hubsweep.solvers.multiperiod_cover.instance import Instance
 
 
@@ -18,26 +19,40 @@ def schedule_cost(instance: Instance, is_hub: Bools) -> float:
     return float(instance.open_cost[is_hub & ~was_hub].sum() + instance.close_cost[was_hub & ~is_hub].sum())
 
 
+class FreeSites(NamedTuple):
+    """What a schedule still chooses: `counts[t]` hubs among the free sites, which have these costs."""
+
+    counts: Ints
+    open_cost: Floats
+    close_cost: Floats
+
+    @classmethod
+    def of(cls, instance: Instance) -> Self:
+        free = instance.sites.free
+        counts = np.array(instance.hub_counts) - len(instance.sites.open)
+        return cls(counts, instance.open_cost[:, free], instance.close_cost[:, free])
+
+
 def cheapest_schedule(instance: Instance) -> Bools:
-    counts = instance.hub_counts
-    if len(set(counts)) > 1:
-        return _cheapest_by_flow(instance)
-    # Every design pays for its first hubs, and keeping them costs nothing more.
-    is_hub = np.zeros((instance.periods, instance.n), dtype=bool)
-    is_hub[:, np.argsort(instance.open_cost[0], kind="stable")[: counts[0]]] = True
+    is_hub = np.tile(instance.sites.is_open, (instance.periods, 1))
+    sites, free = FreeSites.of(instance), instance.sites.free
+    if len(set(instance.hub_counts)) > 1:
+        is_hub[:, free] = _cheapest_by_flow(sites)
+    else:  # every design pays for its first hubs, and keeping them costs nothing more
+        is_hub[:, free[np.argsort(sites.open_cost[0], kind="stable")[: sites.counts[0]]]] = True
     return is_hub
 
 
-def _cheapest_by_flow(instance: Instance) -> Bools:
+def _cheapest_by_flow(sites: FreeSites) -> Bools:
     """A minimum-cost flow in which each unit is a hub.
 
     Before each period, and after the last, stands a pool that supplies the rise in p or absorbs its fall.
     A unit passes a period on the arc of one node, which holds one unit. It reaches that arc from the same
     node's arc of the period before for nothing, or from the pool by opening; it returns to a pool by closing.
     """
-    periods, n = instance.periods, instance.n
-    closing = np.concatenate([instance.close_cost[1:], np.zeros((1, n))])
-    opens, closes = _whole_numbers([instance.open_cost.ravel().tolist(), closing.ravel().tolist()])
+    periods, n = sites.open_cost.shape
+    closing = np.concatenate([sites.close_cost[1:], np.zeros((1, n))])
+    opens, closes = _whole_numbers([sites.open_cost.ravel().tolist(), closing.ravel().tolist()])
     pool, source, sink = 2 * periods * n, 2 * periods * n + periods + 1, 2 * periods * n + periods + 2
     graph = _UnitFlow(sink + 1)
     # Node k of period t has the place t·n + k, and its arc runs from vertex 2·place to 2·place + 1.
@@ -47,7 +62,7 @@ def _cheapest_by_flow(instance: Instance) -> Bools:
         graph.add(2 * place + 1, pool + place // n + 1, closes[place])
         if place >= n:
             graph.add(2 * (place - n) + 1, 2 * place, 0)
-    rises = np.diff([0, *instance.hub_counts, 0])
+    rises = np.diff([0, *sites.counts, 0])
     for t, rise in enumerate(rises):
         for _ in range(abs(rise)):
             graph.add(*((source, pool + t) if rise > 0 else (pool + t, sink)), 0)

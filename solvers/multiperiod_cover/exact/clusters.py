@@ -2,6 +2,7 @@
 
 A family of hub sets is a sorted row of p clusters: one hub from each, and m different hubs from a cluster
 that stands m times. Clusters 0 to n - 1 are the nodes themselves, so a row of those is a single hub set.
+Only free sites are merged. An open hub stands for itself in every family, and a closed node is in none.
 """
 
 import numpy as np
@@ -17,15 +18,15 @@ class ClusterTree:
     than in any hub set of a family, so the node bound holds for the whole family, triangle inequality or not.
     """
 
-    def __init__(self, distance: Floats, alpha: float) -> None:
-        n = len(distance)
+    def __init__(self, distance: Floats, alpha: float, free: Ints) -> None:
+        n, merges = len(distance), max(0, len(free) - 1)
         self.members = [[i] for i in range(n)]
-        self.halves = np.zeros((2 * n - 1, 2), dtype=np.int64)
-        self.leg = np.concatenate([distance, np.empty((n - 1, n))])
-        width = np.where(np.eye(n, dtype=bool), np.inf, distance)
-        cluster_at = list(range(n))
-        for cluster in range(n, 2 * n - 1):
-            a, b = divmod(int(width.argmin()), n)
+        self.halves = np.zeros((n + merges, 2), dtype=np.int64)
+        self.leg = np.concatenate([distance, np.empty((merges, n))])
+        width = np.where(np.eye(len(free), dtype=bool), np.inf, distance[np.ix_(free, free)])
+        cluster_at = free.tolist()
+        for cluster in range(n, n + merges):
+            a, b = divmod(int(width.argmin()), len(free))
             left, right = self.halves[cluster] = cluster_at[a], cluster_at[b]
             self.members.append(self.members[left] + self.members[right])
             self.leg[cluster] = np.minimum(self.leg[left], self.leg[right])
@@ -34,7 +35,7 @@ class ClusterTree:
             cluster_at[a] = cluster
         self.transfer = alpha * np.array([self.leg[:, members].min(axis=1) for members in self.members])
         self.size = np.array([len(members) for members in self.members])
-        self.root = 2 * n - 2
+        self.root = max(cluster_at, default=-1)  # the cluster of all free sites, if there are any
 
     def cheapest(self, hub_cost: Floats, p: int) -> Floats:
         """For each cluster, its members' p smallest hub costs in order."""

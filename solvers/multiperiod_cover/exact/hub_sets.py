@@ -28,7 +28,9 @@ class Bundle(NamedTuple):
 def root_family(period: Period) -> Families:
     kind = [("slots", np.int32, (period.p,)), ("bound", float), ("cost", float), ("sweeps", np.int64)]
     root = np.zeros(1, dtype=kind)
-    root["slots"], root["bound"], root["sweeps"] = period.clusters.root, period.total, FIRST_SWEEPS
+    opened = period.instance.sites.open.tolist()
+    root["slots"] = sorted(opened + [period.clusters.root] * (period.p - len(opened)))
+    root["bound"], root["sweeps"] = period.total, FIRST_SWEEPS
     root["cost"] = period.least_costs(root["slots"].astype(np.int64))
     return root
 

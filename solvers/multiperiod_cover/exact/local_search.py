@@ -69,10 +69,12 @@ class SwapSearch:
         return [moves[move][1] for move in order[:TRIES]]
 
     def _moves(self, plan: Sequence[Hubs], hub: int) -> list[tuple[float, list[Hubs]]]:
+        if self.instance.sites.is_open[hub]:
+            return []
         taken = {other for hubs in plan if hub in hubs for other in hubs}
         plans = [
             [tuple(sorted({*hubs, node} - {hub})) if hub in hubs else hubs for hubs in plan]
-            for node in range(self.instance.n)
+            for node in self.instance.sites.free.tolist()
             if node not in taken
         ]
         return [(cost, moved) for moved in plans if (cost := self._cost(moved)) <= self.instance.budget]

@@ -90,7 +90,7 @@ class Period:
 
 
 def make_periods(instance: Instance, run: Run, least: float, params: SearchParams) -> list[Period]:
-    clusters = ClusterTree(instance.network.distance, instance.params.alpha)
+    clusters = ClusterTree(instance.network.distance, instance.params.alpha, instance.sites.free)
     weights = (instance.flows + instance.flows.transpose(0, 2, 1)) / 2 * coverable_pairs(instance)
     base, hub_cost = hub_cost_bounds(instance)
     return [

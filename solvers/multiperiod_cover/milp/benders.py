@@ -7,7 +7,10 @@ path i → k → l → j is short enough, the subproblem for a design x̄ is
          y_ijklt ≤ x̄_ikt,   y_ijklt ≤ x̄_jlt           (29), (30), mended; duals e and f
          Σ_kl y_ijklt ≤ 1                             (31); dual g
 
-and its dual gives the cut Z ≤ Σ e_ijklt x_ikt + Σ f_ijklt x_jlt + Σ g_ijt (37).
+It splits by pair and period, so this is the multi-cut form: Z ≤ Σ W_ijt h_ijt (47),
+and each term of the cut Z ≤ Σ e_ijklt x_ikt + Σ f_ijklt x_jlt + Σ g_ijt (37) bounds its own h_ijt. Summed
+into one row, every optimal dual counts a missed pair's flow once for each of its short paths, and the bound
+stays far above the total flow.
 """
 
 from typing import Any
@@ -36,15 +39,25 @@ def solve(instance: Instance, options: BendersOptions, run: Run) -> Result:
     model = location.location_model(instance)
     model.Z = pyo.Var(domain=pyo.NonNegativeReals)  # the flow times `scale`
     model.flow = pyo.Expression(expr=model.Z / scale)
+    triples = [tuple(triple) for triple in np.argwhere(instance.flows.transpose(1, 2, 0)).tolist()]
+    rows = len(triples) * (instance.n if options.cuts == "46-47" else 1)
+    require_room(run, variables=len(triples), constraints=rows, nonzeros=3 * rows)
+    model.h = pyo.Var(triples, bounds=(0, 1))  # the upper bound is the cut of a covered pair, where g = W
+    model.estimate = pyo.Constraint(expr=_flow_47(model, scale * instance.flows))
     model.cuts = pyo.ConstraintList()
-    if options.cuts == "46-47" and not _add_coverage(model, instance, scale, run):
+    if options.cuts == "46-47" and not _add_coverage(model, instance, run):
         return NOT_BUILT
+    added: set[tuple[int, int, int, int]] = set()
 
-    def add_cut(hub_of: Ints) -> None:
-        constant, slope = dual_solution(instance, hub_of)
-        model.cuts.add(_optimality_cut_37(model, scale * constant, scale * slope))
+    def add_cuts(hub_of: Ints) -> None:
+        for t, i, j in np.argwhere(instance.flows * ~covered_pairs(instance, hub_of)).tolist():
+            if run.expired:
+                return
+            if (cut := (i, j, t, int(hub_of[t, i]))) not in added:
+                added.add(cut)
+                model.cuts.add(_optimality_cut_37(model, i, j, t, *dual_support(instance, i, j, cut[3])))
 
-    return Lexicographic(instance, model, run, options.solver, add_cut).solve(_first_design(instance))
+    return Lexicographic(instance, model, run, options.solver, add_cuts).solve(_first_design(instance))
 
 
 def _first_design(instance: Instance) -> Ints:
@@ -54,39 +67,27 @@ def _first_design(instance: Instance) -> Ints:
     return np.where(is_hub, np.arange(instance.n), nearest)
 
 
-def dual_solution(instance: Instance, hub_of: Ints) -> tuple[float, Floats]:
-    """Σ g, and the sum of e and f on each x[i, k, t], for an optimal dual solution at the design `hub_of`.
+def dual_support(instance: Instance, i: int, j: int, hub: int) -> tuple[Ints, Ints]:
+    """The k with some e > 0 and the l with some f > 0, in an optimal dual of a missed pair with i at `hub`.
 
-    The dual asks for e + f + g ≥ W on every short path, and splits by pair and period. A covered pair takes
-    g = W. Any other puts W on e where k is not i's hub, and else on f, as l is then not j's hub. Those
-    cost nothing at this design, so the dual's value is the covered flow, which proves it optimal.
+    The dual asks for e + f + g ≥ W on every short path. Put W on e where k is not i's hub, and else on f, as
+    l is then not j's hub. Those cost nothing at this design, so the dual's value is 0, which is optimal.
     """
-    covered = covered_pairs(instance, hub_of)
-    missed = instance.flows * ~covered
-    slope = np.zeros((instance.n, instance.n, instance.periods))
-    for i, j in np.argwhere(missed.any(axis=0)):
-        short = location.path_lengths(instance, i, j) <= instance.radius
-        for t in np.flatnonzero(missed[:, i, j]):
-            paths_from = short.sum(axis=1)
-            paths_from[hub_of[t, i]] = 0
-            slope[i, :, t] += missed[t, i, j] * paths_from
-            slope[j, :, t] += missed[t, i, j] * short[hub_of[t, i]]
-    return float((instance.flows * covered).sum()), slope
+    short = location.path_lengths(instance, i, j) <= instance.radius
+    first = np.flatnonzero(short.any(axis=1))
+    return first[first != hub], np.flatnonzero(short[hub])
 
 
-def _optimality_cut_37(model: Any, constant: float, slope: Floats) -> Any:
-    terms = zip(slope.ravel().tolist(), model.x.values(), strict=True)
-    return LinearExpression([MonomialTermExpression(term) for term in terms if term[0]]) + constant >= model.Z
+def _optimality_cut_37(model: Any, i: int, j: int, t: int, first: Ints, last: Ints) -> Any:
+    """One pair's cut, divided by W. As x is binary and h at most 1, larger coefficients are reduced to 1."""
+    chosen = [model.x[i, k, t] for k in first.tolist()] + [model.x[j, l, t] for l in last.tolist()]
+    return 0, LinearExpression([*chosen, MonomialTermExpression((-1, model.h[i, j, t]))]), None
 
 
-def _add_coverage(model: Any, instance: Instance, scale: float, run: Run) -> bool:
-    """Add (46) and (47), where `h[i, j, t]` says that a pair is covered. False if the time runs out."""
-    triples = [tuple(triple) for triple in np.argwhere(instance.flows.transpose(1, 2, 0)).tolist()]
-    rows = len(triples) * instance.n
-    require_room(run, variables=len(triples), constraints=rows, nonzeros=3 * rows)
-    model.h = pyo.Var(triples, bounds=(0, 1))
+def _add_coverage(model: Any, instance: Instance, run: Run) -> bool:
+    """Add (46), with which `h[i, j, t]` says that a pair is covered. False if the time runs out."""
     model.coverage = pyo.ConstraintList()
-    for i, j, t in triples:
+    for i, j, t in model.h:
         if run.expired:
             return False
         short = location.path_lengths(instance, i, j) <= instance.radius
@@ -94,7 +95,6 @@ def _add_coverage(model: Any, instance: Instance, scale: float, run: Run) -> boo
         for l in model.N:
             reaching = [first[k] for k in np.flatnonzero(short[:, l]).tolist()]
             model.coverage.add(_coverage_46(model.h[i, j, t], reaching, model.x[j, l, t]))
-    model.coverage.add(_flow_47(model, scale * instance.flows))
     return True
 
 

@@ -22,6 +22,8 @@ def location_model(instance: Instance, margin: float = BUDGET_MARGIN) -> pyo.Con
     model = pyo.ConcreteModel()
     model.N, model.T = pyo.RangeSet(0, instance.n - 1), pyo.RangeSet(0, instance.periods - 1)
     model.x = pyo.Var(model.N, model.N, model.T, domain=pyo.Binary)
+    for (i, k, _), x in model.x.items():
+        x.bounds = int(i == k and instance.sites.is_open[k]), int(instance.sites.allowed[k])
     model.r = pyo.Var(model.N, model.T, domain=pyo.Binary)
     model.s = pyo.Var(model.N, range(1, instance.periods), domain=pyo.Binary)
     model.cost = pyo.Expression(expr=_cost_2(model, instance))
@@ -72,9 +74,10 @@ def row_scale(size: float) -> float:
 
 
 def path_lengths(instance: Instance, i: int, j: int) -> Floats:
-    """n × n: the length of the path i → k → l → j."""
+    """n × n: the length of the path i → k → l → j. It is infinite if k or l may not be a hub."""
     distance = instance.network.distance
-    return distance[i][:, None] + distance[j] + instance.params.alpha * distance
+    first, last = np.where(instance.sites.allowed, distance[[i, j]], np.inf)
+    return first[:, None] + last + instance.params.alpha * distance
 
 
 def read_allocation(model: Any) -> Ints:

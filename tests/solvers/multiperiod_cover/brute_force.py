@@ -30,7 +30,11 @@ def all_plans(instance):
     plans = [(0.0, 0.0, ())]
     opening, closing = instance.open_cost.tolist(), instance.close_cost.tolist()
     for t, p in enumerate(instance.hub_counts):
-        covers = {hubs: best_coverage(instance, t, hubs) for hubs in combinations(range(instance.n), p)}
+        covers = {
+            hubs: best_coverage(instance, t, hubs)
+            for hubs in combinations(instance.sites.candidates.tolist(), p)
+            if set(instance.sites.open.tolist()) <= set(hubs)
+        }
         plans = [
             (
                 cost

@@ -9,7 +9,8 @@ from hypothesis import given, settings
 
 from hubsweep.solvers.direct import solve_network
 from hubsweep.solvers.multiperiod_cover import PROBLEM, MultiperiodDesign
-from hubsweep.solvers.multiperiod_cover.milp.benders import dual_solution
+from hubsweep.solvers.multiperiod_cover.milp.benders import dual_support
+from hubsweep.solvers.multiperiod_cover.milp.lexicographic import covered_pairs
 from tests.solvers.multiperiod_cover.brute_force import assert_front, make_instance, true_front, walk
 from tests.solvers.multiperiod_cover.cases import LINE_FRONT, LINE_KEYS, cases, line
 from tests.solvers.strategies import make_network
@@ -71,8 +72,11 @@ def test_a_benders_cut_is_tight_at_its_design_and_valid_at_all():
     flows = {row: PROBLEM.check(instance, MultiperiodDesign(hub_of=(row,))).objective for row in designs}
     assert len(set(flows.values())) > 3
     for at in designs:
-        constant, slope = dual_solution(instance, np.array([at]))
-        estimate = {row: constant + slope[range(4), row, 0].sum() for row in designs}
+        estimate = dict.fromkeys(designs, instance.flows.sum())
+        for _, i, j in np.argwhere(instance.flows * ~covered_pairs(instance, np.array([at]))):
+            first, last = dual_support(instance, i, j, at[i])
+            for row in designs:
+                estimate[row] -= instance.flows[0, i, j] * (row[i] not in first and row[j] not in last)
         assert estimate[at] == pytest.approx(flows[at])
         assert all(estimate[row] >= flows[row] - 1e-9 for row in designs)
 
