@@ -19,7 +19,14 @@ if TYPE_CHECKING:
     from hubsweep.api.report import report as report
     from hubsweep.api.results import query as query
     from hubsweep.api.results import status as status
+    from hubsweep.api.show import show as show
     from hubsweep.api.solve import solve as solve
+    from hubsweep.api.stores import export as export
+    from hubsweep.api.stores import keep_last_rounds as keep_last_rounds
+    from hubsweep.api.stores import merge as merge
+    from hubsweep.api.stores import remove as remove
+    from hubsweep.api.stores import save_snapshot as save_snapshot
+    from hubsweep.api.stores import snapshot as snapshot
     from hubsweep.api.sweep import dry_run as dry_run
     from hubsweep.api.sweep import run as run
     from hubsweep.api.upkeep import compact as compact

@@ -87,3 +87,49 @@ STUDY_RUNS = pa.schema(
     ],
     metadata=_VERSIONED,
 )
+
+DESIGN_HUBS = pa.schema(
+    [
+        ("run_id", pa.string()),
+        ("period", pa.int32()),  # from 1
+        ("hub", pa.string()),
+        ("load", pa.float64()),
+        ("capacity", pa.float64()),
+        ("fixed_cost", pa.float64()),
+    ],
+    metadata=_VERSIONED,
+)
+
+DESIGN_LINKS = pa.schema(
+    [
+        ("run_id", pa.string()),
+        ("period", pa.int32()),
+        ("kind", pa.string()),  # `Link.kind`
+        ("source", pa.string()),
+        ("target", pa.string()),  # of a spoke: the hub
+        ("distance", pa.float64()),
+        ("flow", pa.float64()),  # both ways together
+    ],
+    metadata=_VERSIONED,
+)
+
+DESIGN_COSTS = pa.schema(
+    [("run_id", pa.string()), ("part", pa.string()), ("value", pa.float64())], metadata=_VERSIONED
+)
+
+DESIGN_TABLES = {"design_hubs": DESIGN_HUBS, "design_links": DESIGN_LINKS, "design_costs": DESIGN_COSTS}
+
+# Not public. The runs that the design tables hold, with what tells one attempt at a run from another.
+DESIGN_INDEX = pa.schema(map(RUNS.field, ("run_id", "started_at", "objective")), metadata=_VERSIONED)
+
+NODES = pa.schema(
+    [
+        ("network_id", pa.string()),
+        ("position", pa.int32()),  # from 1, as SQL counts in the lists of `networks`
+        ("name", pa.string()),
+        *((axis, pa.float64()) for axis in ("x", "y", "lon", "lat")),
+        ("outflow", pa.float64()),  # in the first period
+        ("inflow", pa.float64()),
+    ],
+    metadata=_VERSIONED,
+)

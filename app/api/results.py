@@ -29,7 +29,7 @@ class StudyStatus:
 
 
 def query(sql: str, store: str | os.PathLike[str] = "results") -> pa.Table:
-    """Answer one SELECT, in DuckDB's SQL, on `runs`, `study_runs` and the tables of statistics."""
+    """Answer one SELECT, in DuckDB's SQL, on the store's tables. `SHOW TABLES` names them."""
     with select(Store(store), sql) as (schema, batches):
         return pa.Table.from_batches(list(batches), schema)
 

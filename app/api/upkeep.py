@@ -22,7 +22,11 @@ def verify(store: str | os.PathLike[str] = "results") -> Verification:
 
 
 def compact(store: str | os.PathLike[str] = "results") -> Compaction:
-    """Set damaged files aside and merge small ones. Sweeps and queries may run meanwhile."""
-    opened = Store(store)
-    damaged = opened.repair()
-    return Compaction(*opened.compact(), tuple(damaged))
+    """Set damaged files aside, merge small ones, drop copies, and bring the derived tables up to date.
+
+    Sweeps and queries may run meanwhile.
+    """
+    from hubsweep.reports.summarise import tidy
+
+    before, after, damaged = tidy(Store(store))
+    return Compaction(before, after, tuple(damaged))

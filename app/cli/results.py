@@ -91,7 +91,7 @@ def verify(*, store: str = "results") -> int:
 
 
 def compact(*, store: str = "results") -> None:
-    """Merge a store's small files, and set damaged ones aside.
+    """Merge a store's small files, set damaged ones aside, and bring its derived tables up to date.
 
     Parameters
     ----------

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from hubsweep.solvers.core.capacity_use import hub_capacities
+from hubsweep.solvers.core.capacity_use import panels_with_capacities
 from hubsweep.solvers.core.design import Design, Panel
 from hubsweep.solvers.core.errors import InputError
 from hubsweep.solvers.core.network import Network
@@ -45,7 +45,7 @@ def export_design(problem: Problem, instance: Any, design: Design, path: Path | 
     """Write each node and link of each period, in the format of the suffix. The file is written whole."""
     path, network = Path(path), instance.network
     check_export(network, path)
-    items = list(_items(network, problem.panels(instance, design), hub_capacities(problem, instance)))
+    items = list(_items(network, panels_with_capacities(problem, instance, design)))
     data = _csv(network, items) if path.suffix.lower() == ".csv" else _geojson(network, items)
     draft = path.with_name(f".hubsweep-{os.getpid()}.tmp")
     try:
@@ -56,12 +56,12 @@ def export_design(problem: Problem, instance: Any, design: Design, path: Path | 
         raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
 
 
-def _items(network: Network, panels: Sequence[Panel], capacities: Sequence[float] | None) -> Iterator[Item]:
+def _items(network: Network, panels: Sequence[Panel]) -> Iterator[Item]:
     names = network.names
     for period, panel in enumerate(panels, 1):
         for hub in panel.hubs:
             load = float(f"{panel.loads[hub]:.12g}") if hub in panel.loads else None
-            capacity = None if capacities is None else capacities[hub]
+            capacity = float(panel.capacities[hub]) if hub in panel.capacities else None
             yield (
                 {"period": period, "kind": "hub", "name": names[hub], "load": load, "capacity": capacity},
                 [hub],

@@ -32,6 +32,10 @@ class NoStore(StoreError):
     """Nothing has been stored at that location."""
 
 
+class KeepsChanging(StoreError):
+    """A reader without the lock never found a table's files at rest."""
+
+
 class StoreUnavailable(StoreError):
     """The store does not answer now, and may later. `fault` is the message without its advice."""
 

@@ -10,6 +10,8 @@ from hubsweep.solvers.core.errors import InvalidDesign
 from hubsweep.solvers.core.verdict import CLAIM_TOLERANCE, OPTIMALITY_GAP, close
 from hubsweep.solvers.registry import get_problem
 from hubsweep.storage.rebuild import rebuild_instance
+from hubsweep.storage.store.designs.check import design_faults, node_faults
+from hubsweep.storage.store.errors import explained
 from hubsweep.storage.store.store import Store
 
 _DESIGNS = """
@@ -18,6 +20,10 @@ _DESIGNS = """
     FROM runs WHERE status IN ('optimal', 'feasible') OR verified
 """
 _COPIES = "SELECT run_id, count(*) FROM runs GROUP BY run_id HAVING count(*) > 1 ORDER BY run_id"
+_PLANNED_TWICE = """
+    SELECT study, count(*), min(run_id)
+    FROM (SELECT study, run_id FROM study_runs GROUP BY ALL HAVING count(*) > 1) GROUP BY study ORDER BY study
+"""
 
 
 @dataclass(frozen=True)
@@ -39,15 +45,24 @@ def recheck(store: Store) -> Verification:
         for path in damaged
     ]
     checker, designs = _Checker(store), 0
+    with explained("read", store.uri):
+        parts, _ = store.designs.listing()
     with store.connect(skip=damaged) as connection:
         for run_id, count in connection.execute(_COPIES).fetchall():
             faults.append(f"run {run_id} is stored {count} times. `hubsweep compact` keeps one.")
+        for study, count, run_id in connection.execute(_PLANNED_TWICE).fetchall():
+            faults.append(
+                f'study_runs lists {count:,} of the runs of "{study}" more than once, such as {run_id}. That '
+                "comes of joining stores by copying files, which also leaves the statistics of one store "
+                "only. `hubsweep compact` mends both."
+            )
         for batch in connection.sql(_DESIGNS).to_arrow_reader(4096):
             designs += len(batch)
             for row in batch.to_pylist():
                 place = f"run {row['run_id']} ({row['problem']}, {row['method']})"
                 faults.extend(f"{place}: {fault}" for fault in checker.faults(row))
-    return Verification(designs, tuple(faults))
+        faults += design_faults(store, connection, parts)
+    return Verification(designs, (*faults, *node_faults(store)))
 
 
 class _Checker:

@@ -1,5 +1,6 @@
 """A user's SQL, which may read the store and do nothing else."""
 
+import logging
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,18 +9,29 @@ import duckdb
 import pyarrow as pa
 
 from hubsweep.solvers.core.errors import InputError, suggest
-from hubsweep.storage.store.store import Store
+from hubsweep.storage.store.shared_label import is_about_label, with_shared_label
+from hubsweep.storage.store.store import EXTRA_VIEWS, Store
 
 _BATCH_ROWS = 16_384
 _EXPLAIN = re.compile(r"\s*EXPLAIN(\s+ANALY[SZ]E)?\s", re.IGNORECASE)
 _COPY = re.compile(r"COPY\b", re.IGNORECASE)
+_DERIVED = re.compile(r'\bdesign_(hubs|links|costs)\b|\b(FROM|JOIN)\s+"?nodes\b', re.IGNORECASE)
+_ANY_TABLE = re.compile(
+    r"\b(show|describe|information_schema|query|query_table|(duckdb|pg|pragma|sqlite)_\w+)\b"
+)
+"""Words with which a query can reach a table that it does not name."""
+
+log = logging.getLogger(__name__)
 
 
 @contextmanager
 def select(store: Store, sql: str) -> Iterator[tuple[pa.Schema, Iterator[pa.RecordBatch]]]:
     """The columns of the answer, and its rows as they come."""
-    with store.connect(sealed=True) as connection:
-        views = [name for (name,) in connection.execute("SHOW TABLES").fetchall()]
+    named = [name for name in EXTRA_VIEWS if name in sql.lower()]
+    with store.connect(
+        sealed=True, extra=EXTRA_VIEWS if _ANY_TABLE.search(sql.lower()) else named
+    ) as connection:
+        views = sorted({*EXTRA_VIEWS, *(name for (name,) in connection.execute("SHOW TABLES").fetchall())})
         with _explained(views):
             any_row = "(SELECT 1 FROM runs) UNION ALL (SELECT 1 FROM study_runs) LIMIT 1"
             empty = not connection.execute(any_row).fetchall()
@@ -29,8 +41,29 @@ def select(store: Store, sql: str) -> Iterator[tuple[pa.Schema, Iterator[pa.Reco
             )
         with _explained(views):
             _require_reading(connection, sql)
-            reader: pa.RecordBatchReader = connection.sql(sql).to_arrow_reader(_BATCH_ROWS)
+            reader = _answer(connection, sql)
+        if _DERIVED.search(sql):
+            _warn_if_behind(store)
         yield reader.schema, _batches(reader, views)
+
+
+def _answer(connection: duckdb.DuckDBPyConnection, sql: str) -> pa.RecordBatchReader:
+    try:
+        return connection.sql(sql).to_arrow_reader(_BATCH_ROWS)
+    except duckdb.BinderException as error:
+        if not is_about_label(error):
+            raise
+    return connection.sql(with_shared_label(connection, sql)).to_arrow_reader(_BATCH_ROWS)
+
+
+def _warn_if_behind(store: Store) -> None:
+    from hubsweep.storage.store.designs.backfill import is_current
+
+    if not is_current(store):
+        log.warning(
+            "The design tables and nodes may lack the latest runs. The end of a sweep brings them up to "
+            "date, and so does `hubsweep compact`."
+        )
 
 
 def _batches(reader: pa.RecordBatchReader, views: list[str]) -> Iterator[pa.RecordBatch]:

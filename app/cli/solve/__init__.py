@@ -1,6 +1,7 @@
-"""`hubsweep solve`."""
+"""`hubsweep solve`, and `hubsweep show`, which prints a stored run in the same way."""
 
 import sys
+from contextlib import nullcontext
 from functools import cache
 from pathlib import Path
 
@@ -39,6 +40,7 @@ def solve(
     child = Child()  # it starts up while this process imports the rest
     from hubsweep.api.solve import plan_solve, solve_plan
     from hubsweep.cli.solve.answer import Outputs
+    from hubsweep.cli.solve.pipe import outliving_the_reader
     from hubsweep.grids.spec.axes import read_assignments
     from hubsweep.solvers.core.verdict import FAILED
     from hubsweep.tasks.execute import COMPILING_NOTICE
@@ -49,10 +51,45 @@ def solve(
         print(COMPILING_NOTICE, file=sys.stderr)
 
     failed = False
-    with Supervisor(child) as supervisor:
+    with Supervisor(child) as supervisor, outliving_the_reader() if plot or export else nullcontext():
         plan = plan_solve(problem, method, read_assignments(keys, "the key"))
         outputs = Outputs(plan, json, pairs, plot, export)
         for job, row in solve_plan(plan, supervisor, announce_compiling):
             outputs.show(job, row)
             failed |= row["status"] in FAILED
     return int(failed)
+
+
+def show(
+    run_id: str,
+    /,
+    *,
+    store: str = "results",
+    json: bool = False,
+    plot: Path | None = None,
+    export: Path | None = None,
+    pairs: bool = False,
+) -> None:
+    """Print a stored run and its design. Nothing is solved.
+
+    Parameters
+    ----------
+    run_id
+        The run's id, or a start of it that no other has.
+    store
+        A folder, or s3://BUCKET/PREFIX.
+    json
+        Print the row of runs as one line of JSON.
+    plot
+        Draw the design to a .png, .svg or .pdf file.
+    export
+        Write the design to a .csv or .geojson file.
+    pairs
+        Also print each pair's route, where the problem has one.
+    """
+    from hubsweep.api.show import show as find
+    from hubsweep.cli.solve.run_text import print_run
+
+    print_run(find(run_id, store, plot=plot, export=export), json, pairs)
+    for path in filter(None, (export, plot)):
+        print(f"Wrote {path}", file=sys.stderr)

@@ -16,15 +16,14 @@ if TYPE_CHECKING:
 
 def print_design(problem: Problem, instance: Any, design: Design, pairs: bool = False) -> None:
     """Print hubs, allocations and links for each period, then the costs and, if asked, each pair's route."""
-    from hubsweep.solvers.core.capacity_use import hub_capacities
+    from hubsweep.solvers.core.capacity_use import panels_with_capacities
 
-    network, panels = instance.network, problem.panels(instance, design)
-    capacities = hub_capacities(problem, instance)
+    network, panels = instance.network, panels_with_capacities(problem, instance, design)
     for t, panel in enumerate(panels):
         when = f" in period {t + 1}" if len(panels) > 1 else ""
         if t > 0:
             print()
-        _print_hubs(network, panel, capacities, f"Hubs{when}")
+        _print_hubs(network, panel, f"Hubs{when}")
         if t > 0:
             _print_changes(network, panels[t - 1], panel)
         _print_links(network, panel, when)
@@ -37,7 +36,7 @@ def print_design(problem: Problem, instance: Any, design: Design, pairs: bool = 
             print("\nThere are no routes of pairs to list.")
 
 
-def _print_hubs(network: Network, panel: Panel, capacities: Sequence[float] | None, title: str) -> None:
+def _print_hubs(network: Network, panel: Panel, title: str) -> None:
     served = defaultdict(list)
     for link in sorted(panel.links, key=lambda link: link.a):
         if link.kind == "spoke":
@@ -45,9 +44,12 @@ def _print_hubs(network: Network, panel: Panel, capacities: Sequence[float] | No
     columns: dict[str, list[Any]] = {"hub": [network.names[hub] for hub in panel.hubs]}
     if panel.loads:
         columns["load"] = [panel.loads.get(hub, 0.0) for hub in panel.hubs]
-    if panel.loads and capacities is not None:
-        columns["capacity"] = [capacities[hub] for hub in panel.hubs]
+    if panel.capacities:
+        columns["capacity"] = [panel.capacities.get(hub) for hub in panel.hubs]
+    if panel.loads and panel.capacities:
         columns["used"] = list(map(_share, columns["load"], columns["capacity"]))
+    if panel.fixed_costs:
+        columns["fixed cost"] = [panel.fixed_costs.get(hub) for hub in panel.hubs]
     columns["serves"] = [_joined(served[hub]) or "-" for hub in panel.hubs]
     _table(list(columns), list(zip(*columns.values(), strict=True)), title, first=True)
 
@@ -60,13 +62,16 @@ def _print_changes(network: Network, before: Panel, after: Panel) -> None:
 
 def _print_links(network: Network, panel: Panel, when: str) -> None:
     for kind, title in (("hub", "Hub links"), ("direct", "Direct links")):
-        rows = [
-            (network.names[link.a], network.names[link.b], network.distance[link.a, link.b])
-            for link in panel.links
-            if link.kind == kind
-        ]
-        if rows:
-            _table(["between", "and", "distance"], rows, title + when)
+        links = [link for link in panel.links if link.kind == kind]
+        columns: dict[str, list[Any]] = {
+            "between": [network.names[link.a] for link in links],
+            "and": [network.names[link.b] for link in links],
+            "distance": [network.distance[link.a, link.b] for link in links],
+        }
+        if any(link.flow is not None for link in links):
+            columns["flow"] = [link.flow for link in links]
+        if links:
+            _table(list(columns), list(zip(*columns.values(), strict=True)), title + when)
 
 
 def _print_score(score: Score) -> None:
@@ -93,6 +98,9 @@ def _table(columns: list[str], rows: Sequence[Sequence[Any]], title: str, first:
 
 def _column(values: Sequence[Any]) -> list[str]:
     """Numbers share their decimals: none if all are whole, else two, or more if small."""
+    if any(value is None for value in values):
+        texts = iter(_column([value for value in values if value is not None]))
+        return ["-" if value is None else next(texts) for value in values]
     if any(isinstance(value, str) for value in values):
         return [str(value) for value in values]
     if all(isinstance(value, bool) for value in values):
@@ -101,7 +109,7 @@ def _column(values: Sequence[Any]) -> list[str]:
     return [format(value, style) for value in values]
 
 
-def _share(part: float, whole: float) -> str:
+def _share(part: float, whole: float | None) -> str:
     return f"{part / whole:.0%}" if whole else "-"
 
 

@@ -8,15 +8,17 @@ ones are deleted: the swap has happened once all new files exist, and whoever wr
 import json
 import time
 import uuid
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from hubsweep.storage.store.errors import StoreError
+from hubsweep.storage.store.errors import KeepsChanging
 from hubsweep.storage.store.files.base import WORK, Files
 from hubsweep.storage.store.tables import parquet
+from hubsweep.storage.store.tables.id_hashes import Hashes, intersect, sorted_hashes
 
 T = TypeVar("T")
 
@@ -25,6 +27,9 @@ FULL_BYTES = 16 * 2**20
 
 CROWD = 128
 """With this many small files, a writer merges some without being asked."""
+
+STAMP = "%Y%m%dT%H%M%S"
+"""How a file's name gives the time of its writing, in UTC."""
 
 _ATTEMPTS = 200
 
@@ -35,7 +40,7 @@ class Folder:
     def __init__(self, files: Files, name: str, schema: pa.Schema) -> None:
         self.files, self.name, self.schema = files, name, schema
         self._journal = f"{WORK}/{name}.journal"
-        self._ids: dict[tuple[str, int], pa.ChunkedArray] = {}
+        self._hashes: dict[tuple[str, int], Hashes] = {}
 
     def path(self, name: str) -> str:
         return f"{self.name}/{name}"
@@ -55,7 +60,7 @@ class Folder:
                 with suppress(FileNotFoundError):
                     return read([name for name in names if name not in (void or ())])
             time.sleep(0.001 * attempt)
-        raise StoreError(f"the files of {self.files.uri}/{self.name} keep changing. Try again.")
+        raise KeepsChanging(f"the files of {self.files.uri}/{self.name} keep changing. Try again.")
 
     def rows(self, name: str, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:
         schema = self._schema_of(columns)
@@ -69,20 +74,33 @@ class Folder:
     def _schema_of(self, columns: Sequence[str] | None) -> pa.Schema:
         return self.schema if columns is None else pa.schema([self.schema.field(name) for name in columns])
 
-    def run_ids(self, listing: dict[str, int]) -> dict[str, pa.ChunkedArray]:
-        """The `run_id` column of each file. Files never change, so each is read only once."""
+    def hashes(self, listing: dict[str, int]) -> dict[str, Hashes]:
+        """The hashes of each file's `run_id`s. Files never change, so each is read only once."""
         for key in listing.items():
-            if key not in self._ids:
-                self._ids[key] = self.read([key[0]], ["run_id"])["run_id"]
-        self._ids = {key: self._ids[key] for key in listing.items()}
-        return {name: ids for (name, _), ids in self._ids.items()}
+            if key not in self._hashes:
+                self._hashes[key] = sorted_hashes(self.read([key[0]], ["run_id"])["run_id"])
+        self._hashes = {key: self._hashes[key] for key in listing.items()}
+        return {name: hashes for (name, _), hashes in self._hashes.items()}
+
+    def holding(self, listing: dict[str, int], run_ids: pa.ChunkedArray) -> dict[str, pa.ChunkedArray]:
+        """The files that have some of `run_ids`, with those that they have."""
+        wanted, found = sorted_hashes(run_ids), {}
+        for name, hashes in self.hashes(listing).items():
+            if intersect(hashes, wanted):
+                ids = self.read([name], ["run_id"])["run_id"]
+                if len(held := ids.filter(pc.is_in(ids, run_ids))):
+                    found[name] = held
+        return found
 
     def change(self, add: Sequence[bytes], remove: Collection[str] = (), prefix: str = "") -> None:
         """Add files with these contents and remove others, all or nothing."""
-        stamp = time.strftime("%Y%m%dT%H%M%S", time.gmtime())
-        named = {f"{prefix}{stamp}-{uuid.uuid4().hex[:16]}.parquet": content for content in add}
+        self.swap({new_name(prefix): content for content in add}, remove)
+
+    def swap(self, named: Mapping[str, bytes], remove: Collection[str]) -> None:
+        """`change`, for files that have their names."""
         if len(named) == 1 and not remove:
-            self.files.put(self.path(next(iter(named))), add[0])
+            [(name, content)] = named.items()
+            self.files.put(self.path(name), content)
         elif (named or remove) and not self.files.exchange(self.name, named, remove):
             self.files.put(self._journal, json.dumps({"add": list(named), "remove": list(remove)}).encode())
             try:
@@ -132,13 +150,23 @@ class Folder:
         return parquet.encode(kept, pa.schema(fields.values()))
 
     def thin(self, listing: dict[str, int], prefix: str = "") -> None:
-        """Merge if there is a crowd. A file larger than all smaller ones together is left alone, so that
-        a row is rewritten only a few times however long a sweep lasts."""
-        small = sorted((size, name) for name, size in listing.items() if size < FULL_BYTES)
-        if len(small) >= CROWD:
-            while len(small) > 2 and small[-1][0] > sum(size for size, _ in small[:-1]):
-                small.pop()
-            self.merge({name: size for size, name in small}, prefix)
+        """Merge if there is a crowd."""
+        self.merge(crowd(listing, FULL_BYTES, CROWD), prefix)
+
+
+def crowd(listing: dict[str, int], full_bytes: int, least: int) -> dict[str, int]:
+    """The files to merge, if at least `least` are small. A file larger than all smaller ones together is left
+    alone, so that a row is rewritten only a few times however long a sweep lasts."""
+    small = sorted((size, name) for name, size in listing.items() if size < full_bytes)
+    if len(small) < least:
+        return {}
+    while len(small) > 2 and small[-1][0] > sum(size for size, _ in small[:-1]):
+        small.pop()
+    return {name: size for size, name in small}
+
+
+def new_name(prefix: str = "") -> str:
+    return f"{prefix}{time.strftime(STAMP, time.gmtime())}-{uuid.uuid4().hex[:16]}.parquet"
 
 
 def is_table_file(name: str) -> bool:

@@ -43,14 +43,22 @@ def conform(table: pa.Table, schema: pa.Schema) -> pa.Table:
     return pa.Table.from_arrays(columns, schema=schema)
 
 
-def decode(files: Files, path: str, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:
-    """The rows of a file, some thousands at a time."""
-    content = files.get(path)
+def decode(
+    files: Files, path: str, columns: Sequence[str] | None = None, content: bytes | None = None
+) -> Iterator[pa.Table]:
+    """The rows of a file, some thousands at a time. `content` is its bytes, if they were read already."""
+    content = files.get(path) if content is None else content
     with parsing(files, path):
         file = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
         check_format(files, path, file.metadata)
         for batch in file.iter_batches(_BATCH_ROWS, columns=columns, use_threads=False):
             yield pa.Table.from_batches([batch])
+
+
+def read(files: Files, path: str) -> pa.Table:
+    """All of a small file."""
+    tables = list(decode(files, path))
+    return pa.concat_tables(tables) if tables else footer(files, path).schema.to_arrow_schema().empty_table()
 
 
 def footer(files: Files, path: str) -> pq.FileMetaData:

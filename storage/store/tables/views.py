@@ -63,6 +63,7 @@ def connect(
             _create_view(connection, pins, name, paths, schema)
         if sealed:
             connection.execute(f"SET allowed_paths = {list(pins.devices.values())}")
+            connection.execute("SET allowed_configs = ['errors_as_json']")
             connection.execute("SET enable_external_access = false; SET lock_configuration = true")
         yield connection
 

@@ -1,7 +1,10 @@
+import shutil
+
 import pytest
 
 from hubsweep.storage.store import Store
 from hubsweep.storage.store.files import local
+from tests.storage.store.rows import RELEASED
 
 
 @pytest.fixture
@@ -12,6 +15,12 @@ def folder(tmp_path):
 @pytest.fixture
 def store(folder):
     return Store(folder, create=True)
+
+
+@pytest.fixture
+def released(tmp_path):
+    """A store of the first release, with real designs of five problems and no design tables."""
+    return Store(shutil.copytree(RELEASED, tmp_path / "released"))
 
 
 @pytest.fixture(params=["exchange", "journal"])

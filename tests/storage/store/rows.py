@@ -3,6 +3,8 @@
 import hashlib
 from pathlib import Path
 
+RELEASED = Path(__file__).parents[2] / "store" / "format-1"
+
 
 def rows(numbers, status="optimal", **columns):
     return [{"run_id": f"run-{number}", "status": status, **columns} for number in numbers]

@@ -115,3 +115,43 @@ def test_compact_clears_the_way_for_a_query_that_a_damaged_file_stops(filled, fo
         query("FROM runs", filled)
     assert compact(filled).damaged == (str(path),)
     assert len(query("FROM runs", filled)) in (1, 2)
+
+
+@pytest.fixture
+def labelled(store):
+    store.plan("s", [{"run_id": "run-1"}], replace=True)
+    store.plan("s", [{"run_id": "run-2"}, {"run_id": "run-3"}], replace=True, label="é")
+    store.commit(rows([1], nodes=7) + rows([2], label="é", nodes=7))
+    return store.uri
+
+
+@pytest.mark.parametrize(
+    ("sql", "labels"),
+    [
+        ("SELECT label FROM runs JOIN study_runs USING (run_id) ORDER BY run_id", [None, "é"]),
+        ("SELECT study_runs.label FROM runs JOIN study_runs USING (run_id) ORDER BY 1", ["é", None]),
+        (
+            "SELECT 'é', label FROM study_runs s LEFT JOIN runs USING (run_id) WHERE label = s.label",
+            ["é"] * 2,
+        ),
+        (
+            'FROM runs r JOIN study_runs AS "s p" ON r.run_id = "s p".run_id SELECT max("label") AS label',
+            ["é"],
+        ),
+        (
+            "WITH t AS (SELECT label, sum(nodes) FROM runs JOIN study_runs USING (run_id) GROUP BY label) "
+            "SELECT label FROM t ORDER BY label",
+            ["é", None],
+        ),
+    ],
+)
+def test_label_needs_no_table_in_a_join_of_runs_and_their_plan(labelled, sql, labels):
+    assert query(sql, labelled)["label"].to_pylist() == labels
+
+
+def test_the_labels_of_two_different_runs_stay_ambiguous(labelled):
+    with pytest.raises(InputError, match="Ambiguous"):
+        query(
+            "SELECT label FROM runs a JOIN runs b USING (nodes) JOIN study_runs s ON s.run_id = a.run_id",
+            labelled,
+        )

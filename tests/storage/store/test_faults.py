@@ -54,7 +54,8 @@ def test_a_kill_at_any_step_leaves_the_old_rows_or_the_new(killed, case):
         assert read_directly(copy) == run_ids
         survivor.commit(rows([9]))  # the dead writer's lock is gone, and so are its scraps
         assert statuses(survivor) == [*found, ("run-9", "optimal")]
-        assert [path.name for path in (copy / ".hubsweep").rglob("*") if path.is_file()] == ["lock"]
+        left = {path.name for path in (copy / ".hubsweep").rglob("*") if path.is_file()}
+        assert left <= {"lock", "checked.json"}
 
 
 def race(uri, swap, last):

@@ -13,6 +13,7 @@ from hubsweep.storage.networks import NetworkSpec, load_network
 from hubsweep.storage.schema import FORMAT_KEY, RUNS, STUDY_RUNS
 from hubsweep.storage.store import Store, public_uri
 from hubsweep.storage.store.tables import folder as folders
+from hubsweep.storage.store.tables import parquet
 from tests.storage.store.rows import contents, ids, read_directly, rows, stored
 
 ODD_NAMES = ["../up", 'it\'s "so"; DROP TABLE runs', "a_b & c", "Zürich/*", "A_B & C", "x" * 400]
@@ -102,6 +103,32 @@ def test_files_restored_from_a_backup_leave_one_copy_of_each_run(store, folder, 
     assert store.repair() == []
     assert read_directly(folder) == ids([1, 2, 3])
     assert set(store.read(["status"])["status"].to_pylist()) == {"optimal"}
+
+
+def test_a_commit_and_a_repair_decode_only_files_that_are_new_to_them(store, folder, monkeypatch):
+    store.commit(rows(range(100)))
+    store.commit(rows([100]))
+    store.repair()
+    decoded, decode = [], parquet.decode
+    monkeypatch.setattr(
+        parquet, "decode", lambda *given, **keys: decoded.append(given[1]) or decode(*given, **keys)
+    )
+    assert Store(folder).repair() == []
+    assert store.commit(rows([101])) == 1
+    assert decoded == []
+
+    path = max((folder / "runs").iterdir(), key=lambda path: path.stat().st_size)
+    content = bytearray(path.read_bytes())
+    content[100] ^= 1
+    path.write_bytes(content)
+    assert store.repair() == [str(path)]
+
+
+def test_ids_with_one_hash_are_told_apart(store):
+    alike = [{"run_id": start + "é" * 16} for start in "ab"]
+    assert [store.commit([row]) for row in (*alike, *alike)] == [1, 1, 0, 0]
+    store.repair()
+    assert len(stored(store)) == 2
 
 
 def test_a_plan_replaces_its_label_or_only_its_slots(store, swap):

@@ -2,6 +2,7 @@
 
 `python -m tests.storage.store.writer NAME ARGS...`."""
 
+import itertools
 import os
 import shutil
 import signal
@@ -75,6 +76,17 @@ def sweep(uri, swap, first, last):
             store.commit(rows([number], "crashed"))
         store.commit(rows([number]), replace=True)
         if number % 11 == 0:
+            store.compact()
+
+
+def churn(uri, swap):
+    """Commit run after run, and compact after every other, until killed. Print each count that is stored."""
+    _choose(swap)
+    store = Store(uri)
+    for number in itertools.count():
+        store.commit(rows([number]))
+        print(number + 1, flush=True)
+        if number % 2:
             store.compact()
 
 
