@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from hubsweep.cli.output import print_table
@@ -77,16 +77,22 @@ def _print_links(network: Network, panel: Panel, when: str) -> None:
 def _print_score(score: Score) -> None:
     costs = {key: value for key, value in score.parts.items() if key.endswith("_cost")}
     if costs:
-        total = sum(costs.values())
-        rows = [
-            (_words(key.removesuffix("_cost")), f"{value:,.2f}", _share(value, total))
-            for key, value in {**costs, "total": total}.items()
-        ]
-        _table(["part", "cost", "share"], rows, "Costs")
+        _print_sum({key.removesuffix("_cost"): value for key, value in costs.items()}, "cost", "Costs")
+    elif score.objective_parts:
+        _print_sum(score.objective_parts, "value", "Objective")
     for key, value in score.parts.items():
         if key not in costs:
             shown = f"{value:.1%}" if key.endswith("_share") else _column([value])[0]
             print(f"{_words(key).capitalize()}: {shown}")
+
+
+def _print_sum(parts: Mapping[str, float], heading: str, title: str) -> None:
+    total = sum(parts.values())
+    rows = [
+        (_words(key), f"{value:,.2f}", _share(value, total))
+        for key, value in {**parts, "total": total}.items()
+    ]
+    _table(["part", heading, "share"], rows, title)
 
 
 def _table(columns: list[str], rows: Sequence[Sequence[Any]], title: str, first: bool = False) -> None:

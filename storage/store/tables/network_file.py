@@ -1,5 +1,7 @@
 """A network as a Parquet file of one row, with each array flattened."""
 
+from typing import Any
+
 import numpy as np
 import pyarrow as pa
 
@@ -29,7 +31,7 @@ def from_table(table: pa.Table) -> Network:
     names = tuple(table["names"][0].as_py())
     n = len(names)
     shapes = ((n, n), (-1, n, n), (n, 2), (n,), (n,), (-1, n), (-1, n))
-    arrays = {
+    arrays: dict[str, Any] = {
         field: np.reshape(table[field][0].values.to_numpy(), shape)
         for field, shape in zip(ARRAYS, shapes, strict=True)
         if table[field][0].is_valid
