@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.core.arrays import Bools, Floats, Ints
 from hubsweep.solvers.core.design import Score
 from hubsweep.solvers.core.errors import InvalidDesign
 from hubsweep.solvers.multimodal_cover.design import MultimodalDesign
@@ -44,6 +44,7 @@ def check(instance: Instance, design: MultimodalDesign) -> Score:
         )
     both_ways = flow[trips.high, trips.low] + flow[trips.low, trips.high]
     routing = float(both_ways @ trips.unit_cost)
+    collection, transfer, distribution = _leg_costs(instance, trips)
     fixed = float(instance.fixed_cost[list(hubs)].sum())
     return Score(
         objective=routing + fixed,
@@ -54,7 +55,28 @@ def check(instance: Instance, design: MultimodalDesign) -> Score:
             "fixed_cost": fixed,
             "fast_pairs": int(np.count_nonzero(trips.combination)),
         },
+        objective_parts={
+            "collection": collection,
+            "transfer": transfer,
+            "distribution": distribution,
+            "hubs": fixed,
+        },
     )
+
+
+def _leg_costs(instance: Instance, trips: Trips) -> list[float]:
+    """The routing cost of the first, second and third legs, fast ones at their price."""
+    flow = instance.network.flow
+    unit_costs = (
+        trips.legs * np.where(_fast_legs(instance), instance.params.fast_cost, 1.0)[trips.combination]
+    )
+    down, up = flow[trips.high, trips.low] @ unit_costs, flow[trips.low, trips.high] @ unit_costs
+    return list((down + up[::-1]).tolist())
+
+
+def _fast_legs(instance: Instance) -> Bools:
+    """A row for each allowed combination."""
+    return np.array([[digit == "1" for digit in digits] for digits in COMBINATIONS[instance.params.modes]])
 
 
 def _checked_hubs(instance: Instance, design: MultimodalDesign) -> tuple[int, ...]:
@@ -69,6 +91,7 @@ def _checked_hubs(instance: Instance, design: MultimodalDesign) -> tuple[int, ..
     hubs = tuple(sorted(set(hub_of)))
     if len(hubs) != instance.p:
         raise InvalidDesign(f"the design has {len(hubs)} hubs, and p is {instance.p}")
+    instance.sites.require(hubs)
     return hubs
 
 
@@ -83,7 +106,7 @@ def cheapest_trips(instance: Instance, design: MultimodalDesign) -> Trips:
     hub_of = np.array(design.hub_of)
     first, last = hub_of[high], hub_of[low]
     legs = np.column_stack([distance[high, first], params.alpha * distance[first, last], distance[last, low]])
-    fast = np.array([[digit == "1" for digit in digits] for digits in COMBINATIONS[params.modes]])
+    fast = _fast_legs(instance)
     times = legs @ np.where(fast, params.fast_time, 1.0).T
     costs = np.where(times <= instance.deadline, legs @ np.where(fast, params.fast_cost, 1.0).T, np.inf)
     best, rows = costs.argmin(axis=1), np.arange(len(legs))

@@ -5,16 +5,23 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubsweep.solvers.core.design import Link, Panel
+from hubsweep.solvers.core.routed_flow import flow_on_legs, with_flows
 from hubsweep.solvers.multimodal_cover.checker import cheapest_trips, hub_loads
 from hubsweep.solvers.multimodal_cover.design import MultimodalDesign
 from hubsweep.solvers.multimodal_cover.instance import COMBINATIONS, Instance
 
 
 def panels(instance: Instance, design: MultimodalDesign) -> tuple[Panel, ...]:
+    """A self-flow counts in its hub's load, as in the capacity constraint, but travels on no link."""
     hubs = tuple(sorted(set(design.hub_of)))
     links = [Link(k, m, "hub") for k in hubs for m in hubs if k < m]
     links += [Link(i, hub, "spoke") for i, hub in enumerate(design.hub_of) if i != hub]
-    return (Panel(hubs, tuple(links), hub_loads(instance, design)),)
+    n, hub_of = instance.n, np.array(design.hub_of)
+    nodes, flow = np.arange(n), instance.network.flow * ~np.eye(n, dtype=bool)
+    carried = flow_on_legs(n, nodes[:, None], hub_of[:, None], hub_of, nodes, flow)
+    capacities = {k: float(instance.capacity[k]) for k in hubs}
+    fixed_costs = {k: float(instance.fixed_cost[k]) for k in hubs}
+    return (Panel(hubs, with_flows(links, carried), hub_loads(instance, design), capacities, fixed_costs),)
 
 
 def pairs(instance: Instance, design: MultimodalDesign) -> Iterator[dict[str, float | str]]:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from hubsweep.solvers.core.arrays import Floats
+from hubsweep.solvers.core.arrays import Bools, Floats, Ints
 from hubsweep.solvers.core.errors import InputError
 from hubsweep.solvers.core.parameters import CommonInstance, CommonParams
 
@@ -52,6 +52,8 @@ class Instance(CommonInstance[Params]):
                 f"p = {p} is not valid for {NAME}: the network has {n} nodes, "
                 f'so choose from 1 to {n}, or "min".'
             )
+        if p != "min":
+            self.sites.require_count(p, p, f"p = {p}")
 
     @property
     def fixed_cost(self) -> Floats:
@@ -72,17 +74,28 @@ class Instance(CommonInstance[Params]):
         return self.capacity * (1 + TOLERANCE)
 
     @property
+    def may_allocate(self) -> Bools:
+        """Whether the sites let node i have hub k: k is a candidate, and an open hub is its own."""
+        return self.sites.allowed & (~self.sites.is_open[:, None] | np.eye(self.n, dtype=bool))
+
+    @property
     def deadline(self) -> float:
         """The longest time that a pair may take."""
         return self.params.beta * (1 + TOLERANCE)
 
     @cached_property
+    def largest_hubs(self) -> Ints:
+        """The open hubs, then the other candidates by falling capacity. The first p hold the most."""
+        free = self.sites.free
+        return np.concatenate([self.sites.open, free[np.argsort(-self.capacity[free], kind="stable")]])
+
+    @cached_property
     def least_p(self) -> int | None:
         """The paper's Figure 3: how many of the largest capacities hold the total flow, if any do."""
-        enough = np.sort(self.max_load)[::-1].cumsum() >= self.outflow.sum()
-        return int(enough.argmax()) + 1 if enough[-1] else None
+        enough = self.max_load[self.largest_hubs].cumsum() >= self.outflow.sum()
+        return max(int(enough.argmax()) + 1, len(self.sites.open)) if enough[-1] else None
 
     @property
     def p(self) -> int:
         """The number of hubs, with "min" worked out."""
-        return (self.least_p or self.n) if self.params.p == "min" else self.params.p
+        return (self.least_p or len(self.sites.candidates)) if self.params.p == "min" else self.params.p

@@ -12,6 +12,8 @@ Z[i, k] allocates node i to hub k, and X[i, k, m, j] routes the pair i ≠ j ove
 
 Self-flows count in (5) only. The paper has an X for each combination of modes. Those of one route differ
 only in cost and in being on time, so only the cheapest on time is built: every bound is the same.
+
+k and m run over the candidates, and the Z_kk of an open hub is 1.
 """
 
 from collections.abc import Callable, Iterator
@@ -60,7 +62,7 @@ def _build_and_solve(
     for i in range(instance.network.n):
         costs.append(_route_costs(instance, i))
         routes += int(np.isfinite(costs[-1]).sum())
-        require_room(run, variables=routes, constraints=2 * instance.network.n**2, nonzeros=3 * routes)
+        require_room(run, variables=routes, constraints=2 * instance.n**2, nonzeros=3 * routes)
         if run.expired:
             return Result()
     model = PathModel(instance, np.stack(costs))
@@ -77,12 +79,20 @@ def _build_and_solve(
 
 
 def _route_costs(instance: Instance, i: int) -> Floats:
-    """C[k, m, j] from origin i by the cheapest combination on time; infinite where there is none."""
+    """C[a, b, j] from origin i over the a-th and b-th candidates, by the cheapest combination on time.
+
+    It is infinite where there is none.
+    """
     params, distance, n = instance.params, instance.network.distance, instance.network.n
-    legs = (distance[i, :, None, None], params.alpha * distance[:, :, None], distance[None])
-    best = np.full((n, n, n), np.inf)
+    hubs = instance.sites.candidates
+    legs = (
+        distance[i, hubs, None, None],
+        params.alpha * distance[np.ix_(hubs, hubs)][:, :, None],
+        distance[hubs],
+    )
+    best = np.full((len(hubs), len(hubs), n), np.inf)
     for digits in COMBINATIONS[params.modes]:
-        time, cost = np.zeros((2, n, n, n))
+        time, cost = np.zeros((2, *best.shape))
         for leg, down, up in zip(legs, digits, digits[::-1], strict=True):
             fast = np.where(np.arange(n) < i, down == "1", up == "1")
             time += leg * np.where(fast, params.fast_time, 1.0)
@@ -93,21 +103,29 @@ def _route_costs(instance: Instance, i: int) -> Floats:
 
 
 class PathModel:
-    """The variables and the objective (1). `route[i, k, m, j]` numbers the X that exist, and is else −1."""
+    """The variables and the objective (1).
+
+    `sites` holds the pairs (a, k) for which k is the a-th candidate. `route[i, a, b, j]` numbers the X over
+    the a-th and b-th candidates that exist, and is else −1.
+    """
 
     def __init__(self, instance: Instance, cost: Floats) -> None:
         self.instance, self.nodes = instance, range(instance.network.n)
+        self.candidates: list[int] = instance.sites.candidates.tolist()
+        self.sites = list(enumerate(self.candidates))
         exists = np.isfinite(cost)
         self.route = np.where(exists, exists.cumsum().reshape(cost.shape) - 1, -1)
         flow = instance.network.flow
         self.unit = float(flow.max()) or 1.0  # rows are in this unit, so that tolerances suit any flows
         self.flow = flow * ~np.eye(len(flow), dtype=bool) / self.unit
         self.pyomo = pyo.ConcreteModel()
-        self.pyomo.Z = self.Z = pyo.Var(self.nodes, self.nodes, domain=pyo.Binary)
+        self.pyomo.Z = self.Z = pyo.Var(self.nodes, self.candidates, domain=pyo.Binary)
+        for k in instance.sites.open.tolist():
+            self.Z[k, k].setlb(1)
         self.pyomo.X = pyo.Var(range(int(exists.sum())), domain=pyo.NonNegativeReals)
         self._X = list(self.pyomo.X.values())
         routing = self.X(self.route, flow[:, None, None, :] * np.where(exists, cost, 0.0))
-        fixed = sum(float(instance.fixed_cost[k]) * self.Z[k, k] for k in self.nodes)
+        fixed = sum(float(instance.fixed_cost[k]) * self.Z[k, k] for k in self.candidates)
         self.pyomo.cost = pyo.Objective(expr=routing + fixed)
 
     def X(self, routes: Ints, weights: Floats | float = 1.0) -> Any:
@@ -117,6 +135,10 @@ class PathModel:
         terms = zip(weights[used].tolist(), routes[used].tolist(), strict=True)
         return LinearExpression([MonomialTermExpression((weight, self._X[r])) for weight, r in terms])
 
+    def spokes(self) -> Iterator[tuple[int, int, int]]:
+        """(i, a, k) for each node i and each other node k that is the a-th candidate."""
+        return ((i, a, k) for i in self.nodes for a, k in self.sites if i != k)
+
     def add(self, constraints: "Constraints") -> None:
         rows = pyo.ConstraintList()
         self.pyomo.add_component(constraints.__name__.lstrip("_"), rows)
@@ -124,20 +146,20 @@ class PathModel:
             rows.add(row)
 
     def design(self) -> MultimodalDesign:
-        shares = np.array([[self.Z[i, k].value for k in self.nodes] for i in self.nodes])
-        return MultimodalDesign(hub_of=shares.argmax(axis=1).tolist())
+        shares = np.array([[self.Z[i, k].value for k in self.candidates] for i in self.nodes])
+        return MultimodalDesign(hub_of=tuple(self.candidates[a] for a in shares.argmax(axis=1)))
 
 
 Constraints = Callable[[PathModel], Iterator[Any]]
 
 
 def _hub_count_2(model: PathModel) -> Iterator[Any]:
-    yield sum(model.Z[k, k] for k in model.nodes) == model.instance.p
+    yield sum(model.Z[k, k] for k in model.candidates) == model.instance.p
 
 
 def _one_hub_3(model: PathModel) -> Iterator[Any]:
     for i in model.nodes:
-        yield sum(model.Z[i, k] for k in model.nodes) == 1
+        yield sum(model.Z[i, k] for k in model.candidates) == 1
 
 
 def _covered_4(model: PathModel) -> Iterator[Any]:
@@ -149,62 +171,62 @@ def _capacity_5(model: PathModel) -> Iterator[Any]:
     outflow = (model.instance.outflow / model.unit).tolist()
     # No load exceeds the total flow, and a far larger coefficient would defeat the solver's tolerances.
     capacity = np.minimum(model.instance.capacity / model.unit, 100 * sum(outflow)).tolist()
-    for k in model.nodes:
+    for k in model.candidates:
         yield sum(outflow[i] * model.Z[i, k] for i in model.nodes) <= capacity[k] * model.Z[k, k]
 
 
 def _divergence_6(model: PathModel) -> Iterator[Any]:
     flow, route = model.flow, model.route
-    for i, k in product(model.nodes, repeat=2):
+    for i, (a, k) in product(model.nodes, model.sites):
         if total := float(flow[i].sum() + flow[:, i].sum()):
-            sent, received = model.X(route[i, k], flow[i]), model.X(route[:, :, k, i], flow[:, i, None])
+            sent, received = model.X(route[i, a], flow[i]), model.X(route[:, :, a, i], flow[:, i, None])
             yield sent + received == total * model.Z[i, k]
 
 
 def _without_flow(model: PathModel) -> Iterator[Any]:
     """Not in the paper, whose flows are all positive: what (5) and (6) imply only where there is flow."""
-    for i, k in permutations(model.nodes, 2):
+    for i, _, k in model.spokes():
         if model.instance.outflow[i] <= NEGLIGIBLE_FLOW * model.unit:
             yield model.Z[i, k] <= model.Z[k, k]
     for i, j in permutations(model.nodes, 2):
         if model.flow[i, j] <= NEGLIGIBLE_FLOW:
-            for k in model.nodes:
-                yield model.X(model.route[i, k, :, j]) == model.Z[i, k]
-                yield model.X(model.route[i, :, k, j]) == model.Z[j, k]
+            for a, k in model.sites:
+                yield model.X(model.route[i, a, :, j]) == model.Z[i, k]
+                yield model.X(model.route[i, :, a, j]) == model.Z[j, k]
 
 
 def _hub_sends_9(model: PathModel) -> Iterator[Any]:
-    for k, m in permutations(model.nodes, 2):
-        yield model.X(model.route[k, k, m]) >= model.Z[k, k] + model.Z[m, m] - 1
+    for (a, k), (b, m) in permutations(model.sites, 2):
+        yield model.X(model.route[k, a, b]) >= model.Z[k, k] + model.Z[m, m] - 1
 
 
 def _hub_receives_10(model: PathModel) -> Iterator[Any]:
-    for k, m in permutations(model.nodes, 2):
-        yield model.X(model.route[:, m, k, k]) >= model.Z[k, k] + model.Z[m, m] - 1
+    for (a, k), (b, m) in permutations(model.sites, 2):
+        yield model.X(model.route[:, b, a, k]) >= model.Z[k, k] + model.Z[m, m] - 1
 
 
 def _spoke_is_used_11(model: PathModel) -> Iterator[Any]:
-    for i, k in permutations(model.nodes, 2):
-        yield model.X(model.route[i, k, k, k]) == model.Z[i, k]
+    for i, a, k in model.spokes():
+        yield model.X(model.route[i, a, a, k]) == model.Z[i, k]
 
 
 def _hub_is_linked_12(model: PathModel) -> Iterator[Any]:
     """A single hub has no link, so this holds only for p > 1."""
     if model.instance.p > 1:
-        for k in model.nodes:
-            yield model.X(model.route[k, k].diagonal()) >= model.Z[k, k]
+        for a, k in model.sites:
+            yield model.X(model.route[k, a][:, model.candidates].diagonal()) >= model.Z[k, k]
 
 
 def _link_carries_two_13(model: PathModel) -> Iterator[Any]:
     """Not valid: the link between two hubs that serve no other node carries one pair each way."""
-    for k, m in permutations(model.nodes, 2):
-        if model.route[k, k, m, m] >= 0:
-            yield model.X(model.route[:, k, m, :]) >= model.X(model.route[k, k, m, m], 2.0)
+    for (a, k), (b, m) in permutations(model.sites, 2):
+        if model.route[k, a, b, m] >= 0:
+            yield model.X(model.route[:, a, b, :]) >= model.X(model.route[k, a, b, m], 2.0)
 
 
 def _cluster_size_14(model: PathModel) -> Iterator[Any]:
     largest = len(model.nodes) - model.instance.p + 1
-    for k in model.nodes:
+    for k in model.candidates:
         yield sum(model.Z[i, k] for i in model.nodes) <= largest * model.Z[k, k]
 
 

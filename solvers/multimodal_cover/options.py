@@ -24,3 +24,8 @@ class TabuOptions(Settings):
     shifts: int | None = Field(None, ge=1, description="swaps tried in a round; by default (n − p)^p")
     tabu_size: int | None = Field(None, ge=0, description="swaps kept tabu; by default ⌊n/3⌋")
     reallocate: bool = Field(True, description="after the allocation rule, move single nodes while it pays")
+    repair: bool = Field(
+        True,
+        description="a node whose preferred hub is full or late takes another; false rejects the hub set, "
+        "as the paper does",
+    )

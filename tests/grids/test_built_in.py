@@ -12,7 +12,7 @@ def test_the_demo_has_every_problem_and_method(tmp_path):
     ("study", "runs"),
     [
         ("almeida-2013", 20 * (10 + 10 + 4)),
-        ("karimi-2016", 32 * (1 + 1 + 7 + 10 + 1)),
+        ("karimi-2016", 32 * (1 + 1 + 7 + 3 * 10 + 1)),
         ("setak-2013", 2 * 21 * (8 + 8 + 1 + 10)),
         ("kalaycilar-2006", 80 * 2 * 5),
     ],

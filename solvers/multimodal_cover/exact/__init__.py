@@ -10,6 +10,8 @@
    the parts exceed a pair's cost, and from the transportation problem on the result. Most sets end at once.
 5. `branch_and_bound` takes the intervals in rising order, so a stopped run has a bound on all that it has not
    searched. `local_search` and `heuristics.allocation_rule` give the first incumbent, and no bound.
+
+Steps 1 to 3 look only at the candidates. Every hub set begins with the open hubs.
 """
 
 from hubsweep.solvers.core.result import Result

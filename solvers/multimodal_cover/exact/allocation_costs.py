@@ -2,14 +2,14 @@
 
 Each pair's cost is split into a part that depends on one node's hub and a part that depends on the
 other's, such that for no two hubs the parts add up to more than the pair's true cost. The split starts from
-a geometric guess and is then made valid against all n² choices, so it assumes nothing about the distances.
+a geometric guess and is then made valid against all choices, so it assumes nothing about the distances.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.core.arrays import Bools, Floats, Ints
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.multimodal_cover.exact.transportation import (
     TransportSolution,
@@ -33,24 +33,37 @@ class AllocationCosts(NamedTuple):
     relaxed: TransportSolution
 
 
-def access_costs(data: ProblemData, p: int) -> AllocationCosts:
+class CandidateLegs(NamedTuple):
+    """`access[i, a]` is the leg from node i to the candidate `nodes[a]`; `link[a, b]` joins two."""
+
+    nodes: Ints
+    access: Floats
+    link: Floats
+
+
+def access_costs(data: ProblemData, may_allocate: Bools, p: int) -> AllocationCosts:
     """The initial table: all of a node's flow travels the leg to its hub, at no less than the slow rate."""
     n = len(data.outflow)
     # A hub carries its own outflow, and its node's too.
     fits = data.outflow[:, None] * ~np.eye(n, dtype=bool) + data.outflow <= data.capacity
-    table = np.where(fits, data.weight.sum(axis=1)[:, None] * data.distance, np.inf)
+    table = np.where(fits & may_allocate, data.weight.sum(axis=1)[:, None] * data.distance, np.inf)
     return AllocationCosts(table, np.zeros((n, p)), np.zeros(p), np.arange(n), new_transport_solution(n, p))
 
 
-def add_pair_costs(data: ProblemData, table: Floats, alpha: float, p: int, run: Run) -> None:
+def add_pair_costs(
+    data: ProblemData, table: Floats, candidates: Ints, alpha: float, p: int, run: Run
+) -> None:
     """Add the hub links and the fast legs, pair by pair. The table is valid after any number of pairs."""
     n = len(table)
     spoke = np.sort(data.distance, axis=1)[:, n // (2 * p)].copy()  # a typical distance to one's hub
-    rows = max(1, TRIPS_PER_CALL // n**3)
+    legs = CandidateLegs(
+        candidates, data.distance.take(candidates, axis=1), data.link[candidates].take(candidates, axis=1)
+    )
+    rows = max(1, TRIPS_PER_CALL // (n * len(candidates) ** 2))
     for first in range(0, n, rows):
         if run.elapsed > run.time_limit / 2:
             return
-        _split_pairs(data, table, alpha, spoke, first, min(n, first + rows))
+        _split_pairs(data, legs, table, alpha, spoke, first, min(n, first + rows))
 
 
 @inner_kernel
@@ -105,25 +118,27 @@ def _propagate_deadline(data: ProblemData, cost: Floats, hubs: Ints, reach: floa
 
 
 @kernel
-def _split_pairs(data: ProblemData, table: Floats, alpha: float, spoke: Floats, first: int, end: int) -> None:
-    n, distance, link = len(table), data.distance, data.link
-    own, partner = np.empty(n), np.empty(n)
+def _split_pairs(
+    data: ProblemData, legs: CandidateLegs, table: Floats, alpha: float, spoke: Floats, first: int, end: int
+) -> None:
+    (candidates, access, link), distance = legs, data.distance
+    own, partner = np.empty(len(candidates)), np.empty(len(candidates))
     for i in range(first, end):
         for j in range(i):
-            weight, rate = data.weight[i, j], _marginal_rate(data, spoke[i] + link[i, j] + spoke[j])
-            for k in range(n):
-                own[k], partner[k] = np.inf, np.inf
-            for k in range(n):
+            weight, rate = data.weight[i, j], _marginal_rate(data, spoke[i] + data.link[i, j] + spoke[j])
+            for a in range(len(candidates)):
+                own[a], partner[a] = np.inf, np.inf
+            for a, k in enumerate(candidates):
                 if table[i, k] < np.inf:
-                    guess = weight * rate * (distance[i, k] + alpha * _detour(distance, i, j, k))
-                    lower_to_trips(partner, data.down, weight, distance[i, k], link[k], distance[j], guess)
-            # This makes the split valid: mine[k] is the least that any hub of j leaves of the pair's cost.
-            for m in range(n):
-                if table[j, m] < np.inf and partner[m] < np.inf:
-                    lower_to_trips(own, data.up, weight, distance[j, m], link[m], distance[i], partner[m])
-            for k in range(n):
-                table[i, k] += own[k] - weight * distance[i, k]
-                table[j, k] += partner[k] - weight * distance[j, k]
+                    guess = weight * rate * (access[i, a] + alpha * _detour(distance, i, j, k))
+                    lower_to_trips(partner, data.down, weight, access[i, a], link[a], access[j], guess)
+            # This makes the split valid: own[a] is the least that any hub of j leaves of the pair's cost.
+            for b, m in enumerate(candidates):
+                if table[j, m] < np.inf and partner[b] < np.inf:
+                    lower_to_trips(own, data.up, weight, access[j, b], link[b], access[i], partner[b])
+            for a, k in enumerate(candidates):
+                table[i, k] += own[a] - weight * access[i, a]
+                table[j, k] += partner[a] - weight * access[j, a]
 
 
 @inner_kernel

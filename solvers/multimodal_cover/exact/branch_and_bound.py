@@ -30,7 +30,7 @@ class BranchAndBound:
         self.params = params
         self.instance, self.run, self.n, self.p = instance, run, n, p
         self.data = problem_data(instance)
-        self.costs = access_costs(self.data, p)
+        self.costs = access_costs(self.data, instance.may_allocate, p)
         self.messages, self.stack = new_messages(n, p), new_stack(n, p)
         self.first_try = min(max(params.first_try, 25 * (n * p) ** 2), 5 * params.work_per_call)
         self.deferred: NodeQueue[list[int]] = NodeQueue()  # the sets that a first try did not finish
@@ -42,17 +42,24 @@ class BranchAndBound:
         return self.incumbent.cutoff
 
     def solve(self) -> Result:
-        n, p, count = self.n, self.p, math.comb(self.n, self.p)
-        if count * p * p > 4 * n * n:  # else one sweep for every set costs no more than the better table
-            add_pair_costs(self.data, self.costs.table, self.instance.params.alpha, p, self.run)
+        n, p, sites = self.n, self.p, self.instance.sites
+        count = math.comb(len(sites.free), p - len(sites.open))
+        # Otherwise one sweep for every set costs no more than the better table.
+        if count * p * p > 4 * len(sites.candidates) ** 2:
+            add_pair_costs(
+                self.data, self.costs.table, sites.candidates, self.instance.params.alpha, p, self.run
+            )
         by_hub = np.ascontiguousarray(self.costs.table.T)
         few = count <= self.params.few_sets
         steps = 1 if few else min(600, 1 + 10**8 // n**2)
-        lower_bound, duals = location_bound(self.data, by_hub, p, steps)
+        lower_bound, duals = location_bound(self.data, by_hub, sites.is_open, p, steps)
         self._raise_bound(lower_bound)
         if lower_bound < math.inf:
-            enumerator = hub_sets.new_enumerator(by_hub, duals, p, self.bound, min(count, self.params.batch))
-            if not few and self.params.local_search:
+            enumerator = hub_sets.new_enumerator(
+                by_hub, duals, sites, p, self.bound, min(count, self.params.batch)
+            )
+            # Sites leave few sets even on a large network, where a search without an incumbent is slow.
+            if (not few or sites.restricted) and self.params.local_search:
                 self._find_incumbent(enumerator.candidates, perturbations=min(100, count // (10_000 * n * p)))
             self._search_intervals(enumerator, math.inf if few else 0.004 * self.bound or math.inf)
         return self._result()
@@ -60,11 +67,15 @@ class BranchAndBound:
     def _find_incumbent(self, candidates: Ints, perturbations: int) -> None:
         """Find good designs: for each good hub set a quick allocation, then a short search for a better."""
         rule, hub_of = allocation_rule(self.instance, reallocate=True), np.empty(self.n, dtype=np.int64)
-        for hubs in iterated_local_search(self.data, self.costs, candidates, self.p, perturbations, self.run):
+        fixed = len(self.instance.sites.open)
+        for hubs in iterated_local_search(
+            self.data, self.costs, candidates, fixed, self.p, perturbations, self.run
+        ):
             if (cost := allocate(self.data, rule, hubs, hub_of)) < self.incumbent.upper_bound:
                 self.stack.upper_bound[0], self.stack.best_hub_of[:] = cost, hub_of
                 self._update_incumbent()
-            self._search_set(hubs, self.bound, 10 * self.first_try)
+            if fixed < self.p:  # the only set is about to be searched in full
+                self._search_set(hubs, self.bound, 10 * self.first_try)
 
     def _search_intervals(self, enumerator: hub_sets.HubSetEnumerator, width: float) -> None:
         """Search consecutive intervals of bounds, each sized to hold two to four times as many sets."""

@@ -9,10 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.core.sites import Sites
 from hubsweep.solvers.multimodal_cover.exact.allocation_costs import AllocationCosts, set_bound
 from hubsweep.solvers.multimodal_cover.exact.location_bound import LagrangianDuals, least_sum, savings
 from hubsweep.solvers.multimodal_cover.problem_data import ProblemData
 from hubsweep.solvers.search.jit import inner_kernel, kernel, summing_kernel
+from hubsweep.solvers.search.site_order import open_first
 
 DEPTH, FOUND = range(2)
 
@@ -20,7 +22,8 @@ DEPTH, FOUND = range(2)
 class HubSetEnumerator(NamedTuple):
     """The search's stack. Row d describes the sets that begin with `hubs[:d]`."""
 
-    candidates: Ints  # the nodes that can be hubs, the most promising first
+    candidates: Ints  # the nodes that can be hubs, the open ones first and then the most promising
+    fixed: int  # how many are open
     by_hub: Floats  # [hub, node]: the allocation costs
     price: Floats
     hubs: Ints
@@ -35,15 +38,16 @@ class HubSetEnumerator(NamedTuple):
 
 
 def new_enumerator(
-    by_hub: Floats, duals: LagrangianDuals, p: int, lower_bound: float, size: int
+    by_hub: Floats, duals: LagrangianDuals, sites: Sites, p: int, lower_bound: float, size: int
 ) -> HubSetEnumerator:
     n = len(by_hub)
-    candidates = np.argsort(duals.reduced_cost, kind="stable")[: np.isfinite(duals.reduced_cost).sum()]
+    usable = np.argsort(duals.reduced_cost, kind="stable")[: np.isfinite(duals.reduced_cost).sum()]
     hubs, next_place = np.zeros((2, p), dtype=np.int64)
     nearest, multiplier = np.full((p, n), np.inf), np.tile(duals.multiplier, (p, 1))
     return HubSetEnumerator(
-        candidates, by_hub, duals.price, hubs, next_place, nearest, multiplier, np.full(p, lower_bound),
-        np.zeros((2, n)), np.zeros(2, dtype=np.int64), np.empty((size, p), dtype=np.int64), np.empty(size),
+        open_first(sites, usable), len(sites.open), by_hub, duals.price, hubs, next_place,
+        nearest, multiplier, np.full(p, lower_bound), np.zeros((2, n)), np.zeros(2, dtype=np.int64),
+        np.empty((size, p), dtype=np.int64), np.empty(size),
     )  # fmt: skip
 
 
@@ -70,7 +74,8 @@ def enumerate_sets(
     while state[DEPTH] >= 0 and state[FOUND] < len(enumerator.bounds) and work > 0:
         depth = state[DEPTH]
         place = next_place[depth]
-        if place + p - depth > len(candidates):
+        skips_open_hub = depth < enumerator.fixed and place > depth
+        if skips_open_hub or place + p - depth > len(candidates):
             state[DEPTH] -= 1
             continue
         hubs[depth], next_place[depth] = candidates[place], place + 1

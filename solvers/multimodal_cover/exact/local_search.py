@@ -15,24 +15,36 @@ Estimate = tuple[float, float]
 
 
 def iterated_local_search(
-    data: ProblemData, costs: AllocationCosts, candidates: Ints, p: int, perturbations: int, run: Run
+    data: ProblemData,
+    costs: AllocationCosts,
+    candidates: Ints,
+    fixed: int,
+    p: int,
+    perturbations: int,
+    run: Run,
 ) -> Iterator[Ints]:
-    """Local optima under swaps of one hub, each better than the last, in at most a third of the time left."""
+    """Local optima under swaps of one hub, each better than the last, in at most a third of the time left.
+
+    The first `fixed` candidates are open hubs and stay.
+    """
+    if fixed == p:
+        yield candidates[:p].copy()
+        return
     stop = run.elapsed + run.remaining / 3
     best_hubs, best = candidates[:p].copy(), (np.inf, np.inf)
     hubs = best_hubs.copy()
     for _ in range(perturbations + 1):
-        estimate, slot, idle = (np.inf, np.inf), 0, 0
-        while idle < p and run.elapsed < stop:
+        estimate, slot, idle = (np.inf, np.inf), fixed, 0
+        while idle < p - fixed and run.elapsed < stop:
             improved = _best_swap(data, costs, hubs, slot, candidates, estimate)
             idle = 1 if improved < estimate else idle + 1
-            estimate, slot = improved, (slot + 1) % p
+            estimate, slot = improved, slot + 1 if slot + 1 < p else fixed
         if estimate < best:
             best_hubs, best = hubs.copy(), estimate
             yield best_hubs
         others = np.setdiff1d(candidates, best_hubs)
-        count = min(p, len(others), 2)
-        hubs = run.rng.permutation(best_hubs)
+        count = min(p - fixed, len(others), 2)
+        hubs = np.concatenate([best_hubs[:fixed], run.rng.permutation(best_hubs[fixed:])])
         hubs[p - count :] = run.rng.choice(others, count, replace=False)
 
 

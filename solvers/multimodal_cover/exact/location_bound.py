@@ -6,14 +6,15 @@ is left separates by hub. With O_i the outflow of i, opening k has the `reduced_
 
     F_k − v_k Γ_k + Σ_i min(0, c_ik + v_k O_i − u_i).
 
-By weak duality, Σ_i u_i plus the p least reduced costs is a lower bound for any u and any v ≥ 0.
+By weak duality, Σ_i u_i plus the p least reduced costs is a lower bound for any u and any v ≥ 0. Hubs that
+must be open are among the p whatever their reduced costs.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.core.arrays import Floats
+from hubsweep.solvers.core.arrays import Bools, Floats
 from hubsweep.solvers.multimodal_cover.problem_data import ProblemData
 from hubsweep.solvers.search.jit import inner_kernel, kernel, summing_kernel
 
@@ -24,14 +25,16 @@ class LagrangianDuals(NamedTuple):
     reduced_cost: Floats
 
 
-def location_bound(data: ProblemData, by_hub: Floats, p: int, steps: int) -> tuple[float, LagrangianDuals]:
+def location_bound(
+    data: ProblemData, by_hub: Floats, is_open: Bools, p: int, steps: int
+) -> tuple[float, LagrangianDuals]:
     """The best bound of some subgradient steps. `by_hub[k, i]` is the cost of node i at hub k."""
     n = len(by_hub)
     duals = LagrangianDuals(by_hub.min(axis=0), np.zeros(n), np.zeros(n))
     if np.isinf(duals.multiplier).any() or np.isfinite(by_hub.diagonal()).sum() < p:
         return np.inf, duals  # a node that no hub can take, or too few nodes that can be hubs
     scaling = data.size + (0.05 * data.size.mean() or 1.0)
-    return _optimise_multipliers(data, by_hub, p, scaling, steps, duals), duals
+    return _optimise_multipliers(data, by_hub, is_open, p - int(is_open.sum()), scaling, steps, duals), duals
 
 
 @summing_kernel
@@ -65,16 +68,26 @@ def least_sum(values: Floats, count: int, places: Floats) -> float:
 
 @kernel
 def _optimise_multipliers(
-    data: ProblemData, by_hub: Floats, p: int, scaling: Floats, steps: int, best: LagrangianDuals
+    data: ProblemData,
+    by_hub: Floats,
+    is_open: Bools,
+    missing: int,
+    scaling: Floats,
+    steps: int,
+    best: LagrangianDuals,
 ) -> float:
     """Polyak steps towards a target `target_gap` above the best bound. The gap halves when that stalls."""
     n = len(by_hub)
     now = LagrangianDuals(best.multiplier.copy(), np.zeros(n), np.zeros(n))
-    subgradient = np.empty(n)
-    least = np.empty(p)
+    subgradient, optional = np.empty(n), np.empty(n)
+    least = np.empty(missing)
     best_bound, target_gap, stalled = -np.inf, 0.2, 0
     for _ in range(steps):
-        bound = _price_hubs(data, by_hub, now) + least_sum(now.reduced_cost, p, least)
+        bound = _price_hubs(data, by_hub, now)
+        for k in range(n):
+            bound += now.reduced_cost[k] if is_open[k] else 0.0
+            optional[k] = np.inf if is_open[k] else now.reduced_cost[k]
+        bound += least_sum(optional, missing, least)
         stalled += 1
         if bound > best_bound:
             best_bound, stalled = bound, 0
@@ -84,7 +97,9 @@ def _optimise_multipliers(
                 best.reduced_cost[i] = now.reduced_cost[i]
         elif stalled % 12 == 0:
             target_gap /= 2
-        _subgradient(data, by_hub, now, p, least[p - 1], subgradient)
+        _subgradient(
+            data, by_hub, now, is_open, missing, least[missing - 1] if missing else -np.inf, subgradient
+        )
         norm = 0.0
         for i in range(n):
             norm += scaling[i] * subgradient[i] ** 2
@@ -103,6 +118,10 @@ def _price_hubs(data: ProblemData, by_hub: Floats, duals: LagrangianDuals) -> fl
     outflow, multiplier, total = data.outflow, duals.multiplier, 0.0
     for k in range(len(by_hub)):
         cost, low, high = by_hub[k], 0.0, 0.0
+        total += multiplier[k]
+        if cost[k] == np.inf:  # k cannot be a hub
+            duals.reduced_cost[k] = np.inf
+            continue
         if _load(cost, multiplier, outflow, 0.0) > data.capacity[k]:
             high = -savings(cost, multiplier, outflow, 0.0) / data.capacity[k]  # above it the load fits
             for _ in range(12):
@@ -116,9 +135,6 @@ def _price_hubs(data: ProblemData, by_hub: Floats, duals: LagrangianDuals) -> fl
         duals.reduced_cost[k] = (
             data.fixed_cost[k] - high * data.capacity[k] + savings(cost, multiplier, outflow, high)
         )
-        if cost[k] == np.inf:
-            duals.reduced_cost[k] = np.inf
-        total += multiplier[k]
     return total
 
 
@@ -132,14 +148,20 @@ def _load(cost: Floats, multiplier: Floats, outflow: Floats, price: float) -> fl
 
 @inner_kernel
 def _subgradient(
-    data: ProblemData, by_hub: Floats, duals: LagrangianDuals, p: int, limit: float, subgradient: Floats
+    data: ProblemData,
+    by_hub: Floats,
+    duals: LagrangianDuals,
+    is_open: Bools,
+    missing: int,
+    limit: float,
+    subgradient: Floats,
 ) -> None:
-    """One less the number of open hubs that take each node. Open: a reduced cost up to `limit`."""
+    """One less the number of hubs that take each node: the open ones, and `missing` more up to `limit`."""
     for i in range(len(subgradient)):
         subgradient[i] = 1.0
     for k in range(len(by_hub)):
-        if duals.reduced_cost[k] <= limit and p > 0:
-            p -= 1
+        if is_open[k] or (duals.reduced_cost[k] <= limit and missing > 0):
+            missing -= 0 if is_open[k] else 1
             for i in range(len(subgradient)):
                 if by_hub[k, i] + duals.price[k] * data.outflow[i] < duals.multiplier[i]:
                     subgradient[i] -= 1

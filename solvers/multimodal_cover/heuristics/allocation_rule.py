@@ -16,9 +16,10 @@ class AllocationRule(NamedTuple):
     near_rate: Floats
     link_rate: Floats
     reallocate: bool
+    repair: bool
 
 
-def allocation_rule(instance: Instance, reallocate: bool) -> AllocationRule:
+def allocation_rule(instance: Instance, reallocate: bool, repair: bool = True) -> AllocationRule:
     params, flow = instance.params, instance.network.flow
     factors = [
         [params.fast_cost if digit == "1" else 1.0 for digit in row] for row in COMBINATIONS[params.modes]
@@ -27,7 +28,7 @@ def allocation_rule(instance: Instance, reallocate: bool) -> AllocationRule:
     downward, upward = np.tril(flow, -1).sum(axis=1), np.triu(flow, 1).sum(axis=1)
     # A node that sends nothing is indifferent by the rule; it gets the nearest hub.
     near_rate = np.where(downward + upward > 0, first * downward + last * upward, 1e-100)
-    return AllocationRule(near_rate, middle * (downward + upward), reallocate)
+    return AllocationRule(near_rate, middle * (downward + upward), reallocate, repair)
 
 
 @kernel
@@ -44,7 +45,12 @@ def allocate(data: ProblemData, rule: AllocationRule, chosen: Ints, hub_of: Ints
         if hub_of[k] == k:
             hubs[count] = k
             count += 1
-    if not _allocate_by_regret(data, _total_costs(data, rule, hubs), hubs, residual, hub_of):
+    total_cost = _total_costs(data, rule, hubs)
+    if rule.repair:
+        allocated = _allocate_by_regret(data, total_cost, hubs, residual, hub_of)
+    else:
+        allocated = _allocate_as_preferred(data, total_cost, hubs, residual, hub_of)
+    if not allocated:
         return np.inf
     while rule.reallocate and _move_nodes(data, hubs, residual, hub_of):
         pass
@@ -61,6 +67,23 @@ def _total_costs(data: ProblemData, rule: AllocationRule, hubs: Ints) -> Floats:
         for i in range(len(total_cost)):
             total_cost[i, a] = rule.near_rate[i] * data.distance[i, k] + rule.link_rate[i] * mean_link
     return total_cost
+
+
+@inner_kernel
+def _allocate_as_preferred(
+    data: ProblemData, total_cost: Floats, hubs: Ints, residual: Floats, hub_of: Ints
+) -> bool:
+    """The paper's rule: each node takes its hub of least TC. False if a hub overflows or a pair is late."""
+    for i in range(len(hub_of)):
+        if hub_of[i] < 0:
+            choice = 0
+            for a in range(len(hubs)):
+                choice = a if total_cost[i, a] < total_cost[i, choice] else choice
+            hub_of[i] = hubs[choice]
+            residual[hub_of[i]] -= data.outflow[i]
+            if residual[hub_of[i]] < 0:
+                return False
+    return design_cost(data, hub_of) < np.inf
 
 
 @kernel

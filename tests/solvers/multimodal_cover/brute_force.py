@@ -32,7 +32,13 @@ def designs(network, keys):
     for (j, i), k, m in product(combinations(nodes, 2), nodes, nodes):
         unit = unit_cost((d[i][k], keys["alpha"] * d[k][m], d[m][j]), keys)
         pair_cost[i, k, m, j] = unit * (w[i][j] + w[j][i]) if unit < math.inf else math.inf
+    opened, closed = (
+        {k for k in nodes if network.names[k] in keys.get(key, "").split("/")}
+        for key in ("open_hubs", "closed_hubs")
+    )
     for hubs in combinations(nodes, keys["p"]):
+        if not opened <= set(hubs) or closed & set(hubs):
+            continue
         for hub_of in product(*[(i,) if i in hubs else hubs for i in nodes]):
             if all(
                 sum(sum(w[i]) for i in nodes if hub_of[i] == k) <= network.capacity[k] * SLACK for k in hubs

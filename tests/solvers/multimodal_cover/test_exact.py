@@ -77,13 +77,13 @@ def test_no_bound_passes_the_best_design_of_any_hub_set(seed):
         best[hubs] = min(best[hubs], cost)
     run = new_run(network, keys)
     search = BranchAndBound(run.instance, run, SearchParams())
-    data, costs, stack = search.data, search.costs, search.stack
-    add_pair_costs(data, costs.table, keys["alpha"], keys["p"], search.run)
+    data, costs, stack, sites = search.data, search.costs, search.stack, run.instance.sites
+    add_pair_costs(data, costs.table, sites.candidates, keys["alpha"], keys["p"], search.run)
     by_hub = costs.table.T.copy()
-    lower_bound, duals = location_bound(data, by_hub, keys["p"], 100)
+    lower_bound, duals = location_bound(data, by_hub, sites.is_open, keys["p"], 100)
     listed = []
     if lower_bound < math.inf:
-        enumerator = hub_sets.new_enumerator(by_hub, duals, keys["p"], lower_bound, len(best))
+        enumerator = hub_sets.new_enumerator(by_hub, duals, sites, keys["p"], lower_bound, len(best))
         for low, high in ((lower_bound, 1.1 * lower_bound), (1.1 * lower_bound, math.inf)):
             hub_sets.restart(enumerator)
             hub_sets.enumerate_sets(data, costs, enumerator, low, high, 10**9)

@@ -59,13 +59,25 @@ def test_infeasible_for_no_plain_reason(line, method):
     assert "no design with p = 2" in verdict.message
 
 
-@given(case=cases(max_n=6), modes=st.sampled_from(list(MODES)), reallocate=st.booleans())
-def test_tabu_gives_only_feasible_designs(case, modes, reallocate):
+@given(
+    case=cases(max_n=6), modes=st.sampled_from(list(MODES)), reallocate=st.booleans(), repair=st.booleans()
+)
+def test_tabu_gives_only_feasible_designs(case, modes, reallocate, repair):
     network, keys = case[0], case[1] | {"modes": modes}
-    verdict = solve_network(PROBLEM, network, "tabu", reallocate=reallocate, **keys).verdict
+    verdict = solve_network(PROBLEM, network, "tabu", reallocate=reallocate, repair=repair, **keys).verdict
     assert verdict.status in ("feasible", "no_solution")
     if verdict.status == "feasible":
         assert verdict.objective >= optimum(network, keys) * (1 - 1e-9)
+
+
+def test_the_literal_rule_rejects_what_the_default_repairs(line):
+    """B prefers A, which is full with its own 3. D has room."""
+    network = replace(line, capacity=np.array([3.0, 0, 0, 8]))
+    keys = {"hubs": "A/D", "beta": 100, "reallocate": False}
+    assert solve_network(PROBLEM, network, "tabu", **keys).verdict.design.hub_of == (0, 3, 3, 3)
+    assert solve_network(PROBLEM, network, "tabu", repair=False, **keys).verdict.status == "no_solution"
+    network = replace(line, capacity=np.array([5.0, 0, 0, 8]))
+    assert solve_network(PROBLEM, network, "tabu", repair=False, **keys).verdict.design.hub_of == (0, 0, 3, 3)
 
 
 def test_tabu_follows_its_seed_and_the_papers_rounds():
