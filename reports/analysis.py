@@ -12,6 +12,7 @@ from hubsweep.reports.replication.matching import PaperResults, match_papers
 from hubsweep.reports.replication.table import replication_table
 from hubsweep.reports.tables.comparisons import Record, comparisons_table, read_records
 from hubsweep.reports.tables.fronts import fronts_table
+from hubsweep.reports.tables.savings import savings_table
 from hubsweep.reports.tables.workspace import Row, Workspace, prepare, sql
 from hubsweep.solvers.core.errors import InputError, suggest
 from hubsweep.storage.store import Store
@@ -55,6 +56,7 @@ def analyse(store: Store, study: str) -> Iterator[Analysis]:
         tables |= {name: work.table(sql(name)) for name in ("summary", "instances", "relaxations", "history")}
         records, papers = read_records(work), match_papers(all_papers(), work, store)
         tables |= {"comparisons": comparisons_table(records), "replication": replication_table(papers)}
+        tables |= {"savings": savings_table(work, store), "regret": work.table(sql("regret"))}
         [(planned, ended, open_fronts, conflicts)] = connection.execute(_PROGRESS).fetchall()
         contradictions = [_explain(row) for row in work.rows(sql("contradictions"), MAX_CONTRADICTIONS)]
         if conflicts > MAX_CONTRADICTIONS:

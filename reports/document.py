@@ -13,7 +13,7 @@ from hubsweep.reports.formats import MISSING
 MAX_ROWS = 300
 """A longer table is cut in HTML and LaTeX, and says so."""
 
-Tone = Literal["", "good", "note", "bad"]
+Tone = Literal["", "lead", "good", "note", "bad"]
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,12 @@ class Cell:
     published: str | None = None
     tone: Tone = ""
     hint: str | None = None
+
+    @property
+    def sort_key(self) -> str | None:
+        """A number, for a page that must not sort by its rounded text."""
+        is_number = isinstance(self.value, int | float) and self.value == self.value
+        return f"{self.value:.12g}" if is_number else None
 
 
 @dataclass(frozen=True)
@@ -71,11 +77,14 @@ class Finding:
 
 @dataclass(frozen=True)
 class Section:
+    """One with no blocks, findings or `explorer` data is left out."""
+
     slug: str
     title: str
     blocks: Iterable[Table | Picture] = ()
     findings: Sequence[Finding] = field(default_factory=tuple)
     intro: str = ""
+    explorer: Mapping[str, Any] | None = None
 
 
 @dataclass(frozen=True)

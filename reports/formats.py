@@ -3,12 +3,15 @@
 import json
 from collections.abc import Iterable, Mapping
 from typing import Any
+from unicodedata import category
 
 from hubsweep.reports.tables.configurations import describe, plain
 from hubsweep.solvers.core.parameters import AXES
 
 MISSING = "–"
+SCALES = ("flow_scale", "cost_scale", "capacity_scale", "distance_scale")
 _LEADING = tuple(AXES)
+_JOINERS = "\u200c\u200d"  # part of the spelling in Persian and in Indic scripts
 
 
 def number(value: float | None) -> str:
@@ -20,6 +23,13 @@ def number(value: float | None) -> str:
     decimals = max(0, 8 - len(str(int(abs(value)))))
     text = f"{value + 0.0:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def amount(value: float | None) -> str:
+    """Money or flow for a planner: whole from 1,000 on, and four significant digits below."""
+    if value is None:
+        return MISSING
+    return number(round(value) if abs(value) >= 1000 else float(f"{value:.4g}"))
 
 
 def brief(value: float | None) -> str:
@@ -56,7 +66,9 @@ def counted(count: int, noun: str) -> str:
 
 def shorten(text: str, width: int) -> str:
     """One line of at most `width` characters. The middle goes, as names tend to differ at their ends."""
-    text = "".join(char if char.isprintable() else " " for char in text)
+    text = "".join(
+        char if char.isprintable() or category(char) == "Co" or char in _JOINERS else " " for char in text
+    )
     if len(text) <= width:
         return text
     return f"{text[: width // 2]}…{text[len(text) - (width - 1) // 2 :]}"
@@ -64,6 +76,12 @@ def shorten(text: str, width: int) -> str:
 
 def ordered_keys(keys: Iterable[str]) -> list[str]:
     return sorted(keys, key=lambda key: (_LEADING.index(key) if key in _LEADING else len(_LEADING), key))
+
+
+def with_scales(settings: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Where some of the instances have a scale, the others have it at 1."""
+    ones = {key: 1.0 for key in SCALES if any(own.get(key) is not None for own in settings)}
+    return [own | {key: 1.0 for key in ones if own.get(key) is None} for own in settings]
 
 
 def instance_name(params: str | Mapping[str, Any], keys: Iterable[str] | None = None) -> str:

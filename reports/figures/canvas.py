@@ -4,6 +4,7 @@ Layouts are fixed in inches: Matplotlib's layout engines would draw each figure 
 """
 
 import io
+import logging
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -16,6 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from hubsweep.reports.figures.fonts import DEFAULT, fit_fonts
 from hubsweep.reports.formats import shorten
 
 COLOURS = (
@@ -28,7 +30,7 @@ GREY = "#7b8794"
 
 _STYLE = {
     "font.family": "sans-serif",
-    "font.sans-serif": ["DejaVu Sans"],
+    "font.sans-serif": [DEFAULT],
     "font.size": 8.5,
     "text.color": INK,
     "text.parse_math": False,  # a name such as $x$ is text
@@ -63,9 +65,15 @@ _GAP = (0.95, 0.85)
 @contextmanager
 def styled() -> Iterator[None]:
     """Figures are made and saved inside this, which leaves a notebook's own settings alone."""
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
-        yield
+    font_log = logging.getLogger("matplotlib.font_manager")
+    level = font_log.level
+    font_log.setLevel(logging.ERROR)  # it remarks on every fallback font that has no bold face
+    try:
+        with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+            warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+            yield
+    finally:
+        font_log.setLevel(level)
 
 
 def grid(count: int, columns: int, width: float, height: float) -> tuple[Figure, list[Axes]]:
@@ -131,15 +139,16 @@ def legend(axes: Axes, names: Sequence[str], samples: Sequence[Artist]) -> None:
     axes.legend(samples, labels, loc="upper left", bbox_to_anchor=(1.03, 1), borderaxespad=0)
 
 
-def render(figure: Figure, kinds: Sequence[str]) -> list[bytes]:
-    """The figure as files of these kinds, cut to what it shows."""
+def render(figure: Figure, kinds: Sequence[str]) -> tuple[list[bytes], str]:
+    """The figure as files of these kinds, cut to what it shows, and its letters that no font has."""
+    lacking = fit_fonts(figure)
     box = figure.get_tightbbox().padded(0.08)
     contents = []
     for kind in kinds:
         buffer = io.BytesIO()
         figure.savefig(buffer, format=kind, bbox_inches=box, dpi=150, metadata=_NO_METADATA.get(kind))
         contents.append(buffer.getvalue())
-    return contents
+    return contents, lacking
 
 
 def _tick(value: float, position: int | None) -> str:

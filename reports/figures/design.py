@@ -1,4 +1,4 @@
-"""A drawing of a design: hubs, links and allocations, one panel a period."""
+"""A drawing of a design: hubs, links and allocations, one panel a period, on a map if it is geographic."""
 
 import os
 from collections.abc import Sequence
@@ -7,13 +7,15 @@ from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
 
 from hubsweep.reports.figures.canvas import COLOURS, GREY, INK, render, styled
+from hubsweep.reports.figures.fonts import warn_of_lacking
 from hubsweep.reports.figures.labels import place_labels, text_size
-from hubsweep.reports.figures.positions import positions
+from hubsweep.reports.figures.positions import lay_out
 from hubsweep.reports.formats import shorten
 from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.core.design import Panel
@@ -24,11 +26,14 @@ KINDS = ("svg", "pdf", "png")
 MAX_NAMED = 120
 """In a larger network only the hubs are named."""
 
-_MARGIN = np.array([34.0, 16.0])
+SEA, LAND, BORDER, SPOKE = "#e3eef6", "#fbfaf6", "#c3c9cf", "#5b9bc8"
+
+_MARGIN = np.array([34.0, 24.0])
+_GUTTER = 8.0
 _TITLE = 16.0
 _LINES: dict[str, tuple[str, str, float, Literal["-", "--"]]] = {
     "direct": ("direct link", GREY, 0.8, "--"),
-    "spoke": ("allocation", "#8fb8d6", 0.9, "-"),
+    "spoke": ("allocation", SPOKE, 0.9, "-"),
     "hub": ("hub link", COLOURS[1], 1.7, "-"),
 }
 
@@ -40,7 +45,9 @@ def plot_design(network: Network, panels: Sequence[Panel], path: str | os.PathLi
     if kind not in KINDS:
         raise InputError(f"{path}: a drawing's name must end in .svg, .pdf or .png.")
     with styled():
-        [content] = render(design_figure(network, panels, title), [kind])
+        [content], lacking = render(design_figure(network, panels, title), [kind])
+    if kind != "svg":
+        warn_of_lacking(lacking, str(path))
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
@@ -48,13 +55,20 @@ def plot_design(network: Network, panels: Sequence[Panel], path: str | os.PathLi
         raise InputError(f"{path}: cannot be written: {error.strerror}. Choose another place.") from None
 
 
-def design_figure(network: Network, panels: Sequence[Panel], title: str = "") -> Figure:
-    """All lengths in here are points, so that names can be placed without drawing them first."""
+def design_figure(
+    network: Network, panels: Sequence[Panel], title: str = "", captions: Sequence[str] = ()
+) -> Figure:
+    """Several panels are periods, unless they have `captions`.
+
+    All lengths in here are points, so that names can be placed without drawing them first.
+    """
     columns = min(len(panels), 2 if len(panels) == 4 else 3)
     rows = -(-len(panels) // columns)
     side = (330.0 if columns == 1 else 250.0) * np.clip(np.sqrt(network.n / 25), 0.75, 2.0)
-    points, frame = _fitted(positions(network), side)
-    pitch = frame + np.array([0.0, _TITLE if len(panels) > 1 else 0.0])
+    layout = lay_out(network, np.array([side, side]), _MARGIN, (200.0, 120.0))
+    points, frame, land = layout.points, layout.frame, layout.land(tolerance=0.4)
+    pitch = frame + np.array([_GUTTER, _TITLE]) * (len(panels) > 1)
+    heaviest = max((link.flow or 0.0 for panel in panels for link in panel.links), default=0.0)
     width, height = pitch * (columns, rows)
     figure = Figure(figsize=(width / 72, height / 72))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))
@@ -63,29 +77,39 @@ def design_figure(network: Network, panels: Sequence[Panel], title: str = "") ->
     for period, panel in enumerate(panels):
         row, column = divmod(period, columns)
         corner = pitch * (column, rows - 1 - row)
-        _draw_links(axes, points + corner, panel)
+        if layout.projection is not None:
+            _draw_map(axes, land, corner, frame)
+        _draw_links(axes, points + corner, panel, heaviest)
         unnamed = max(unnamed, _draw_nodes(axes, network, panel, points, corner, frame))
         if len(panels) > 1:
-            axes.text(corner[0] + 4, corner[1] + frame[1] + 3, f"Period {period + 1}", weight="bold", size=9)
+            caption = captions[period] if captions else f"Period {period + 1}"
+            axes.text(corner[0] + 4, corner[1] + frame[1] + 3, caption, weight="bold", size=9)
     if title:
         axes.text(4, height + 6, shorten(title, 140), size=10)
     _legend(axes, panels, unnamed)
     return figure
 
 
-def _fitted(points: Floats, side: float) -> tuple[Floats, Floats]:
-    """The points scaled so that their longer extent is `side`, and the frame around them."""
-    extent = np.ptp(points, axis=0)
-    scale = side / extent.max() if extent.max() > 0 else 0.0
-    frame = np.maximum(extent * scale + 2 * _MARGIN, (200.0, 90.0))
-    return (points - points.min(axis=0) - extent / 2) * scale + frame / 2, frame
+def _draw_map(axes: Axes, land: Sequence[Floats], corner: Floats, frame: Floats) -> None:
+    axes.add_artist(
+        Rectangle(tuple(corner), *frame, facecolor=SEA, edgecolor=BORDER, linewidth=0.4, zorder=0)
+    )
+    outlines = [outline + corner for outline in land]
+    countries = PolyCollection(outlines, facecolors=LAND, edgecolors=BORDER, linewidths=0.4, zorder=0.5)
+    axes.add_collection(countries, autolim=False)
 
 
-def _draw_links(axes: Axes, points: Floats, panel: Panel) -> None:
+def _draw_links(axes: Axes, points: Floats, panel: Panel, heaviest: float) -> None:
+    """A link that has a flow is the wider the more it carries."""
     for kind, (_, colour, width, style) in _LINES.items():
-        ends = [points[[link.a, link.b]] for link in panel.links if link.kind == kind]
+        links = [link for link in panel.links if link.kind == kind]
+        ends = [points[[link.a, link.b]] for link in links]
         thinning = max(1.0, len(ends) / 15) ** 0.4 if kind == "hub" else 1.0
-        lines = LineCollection(ends, colors=colour, linewidths=width / thinning, linestyles=style, zorder=1)
+        widths = [
+            (0.5 + 3.5 * link.flow / heaviest if heaviest and link.flow is not None else width) / thinning
+            for link in links
+        ]
+        lines = LineCollection(ends, colors=colour, linewidths=widths or width, linestyles=style, zorder=1)
         axes.add_collection(lines, autolim=False)
 
 
@@ -126,6 +150,8 @@ def _legend(axes: Axes, panels: Sequence[Panel], unnamed: int) -> None:
     for kind, (name, colour, width, style) in reversed(_LINES.items()):
         if kind in used:
             samples[name] = Line2D([], [], color=colour, linewidth=width, linestyle=style)
+    if any(link.flow for panel in panels for link in panel.links):
+        samples["wider: more flow"] = Line2D([], [], color=GREY, linewidth=3.5)
     if unnamed:
         samples[f"no room for {unnamed:,} of the names"] = Line2D([], [], linestyle="")
     axes.legend(

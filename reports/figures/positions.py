@@ -1,16 +1,53 @@
-"""Where a drawing puts the nodes."""
+"""Where a drawing puts the nodes, and the land under them."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
+from hubsweep.reports.figures.land import land
+from hubsweep.reports.figures.projection import Projection, fitting_projection, unwrapped
 from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.core.network import Network
 
+_LONE_PLACE = 0.05
+"""The width of a map whose nodes are all in one place, in Earth radii: about 300 km."""
 
-def positions(network: Network) -> Floats:
-    """n × 2, with the same scale on both axes."""
+
+@dataclass(frozen=True)
+class Layout:
+    """Nodes at `points` in a rectangle from 0 to `frame`. A map has a `projection`, whose `origin` is the
+    rectangle's lower left corner and whose unit is `scale` long."""
+
+    points: Floats
+    frame: Floats
+    projection: Projection | None
+    origin: Floats
+    scale: float
+
+    def land(self, tolerance: float) -> list[Floats]:
+        """The countries' outlines in the frame; none if the network is not geographic."""
+        if self.projection is None:
+            return []
+        window = (*self.origin.tolist(), *(self.origin + self.frame / self.scale).tolist())
+        outlines = land(self.projection, window, tolerance / self.scale)
+        return [(outline - self.origin) * self.scale for outline in outlines]
+
+
+def lay_out(network: Network, room: Floats, margin: Floats, least_frame: tuple[float, float]) -> Layout:
+    """The nodes at one scale on both axes, as large as fits the width and height of `room`."""
+    projection = None
     if network.coordinates is None:
-        return from_distances(network.distance)
-    return _projected(network.coordinates) if network.geographic else network.coordinates
+        points = from_distances(network.distance)
+    elif network.geographic:
+        projection = fitting_projection(network.coordinates)
+        points = projection(unwrapped(network.coordinates, projection.longitude))
+    else:
+        points = network.coordinates
+    extent = np.ptp(points, axis=0)
+    scale = 1 / float(((extent if extent.max() > 1e-12 else _LONE_PLACE) / room).max())
+    frame = np.maximum(extent * scale + 2 * margin, least_frame)
+    origin = points.min(axis=0) + extent / 2 - frame / (2 * scale)
+    return Layout((points - origin) * scale, frame, projection, origin, scale)
 
 
 def from_distances(distance: Floats) -> Floats:
@@ -22,11 +59,3 @@ def from_distances(distance: Floats) -> Floats:
     points[:, : len(values)] = (vectors * np.sqrt(np.maximum(values, 0)))[:, :-3:-1]
     # Either sign of an axis would do. This one is the same on every machine.
     return points * np.where((points**3).sum(axis=0) > 0, -1.0, 1.0)
-
-
-def _projected(coordinates: Floats) -> Floats:
-    """Equirectangular, cut along the widest stretch of longitude that has no node."""
-    longitude, latitude = coordinates[:, 0] % 360, coordinates[:, 1]
-    around = np.sort(longitude)
-    west = around[np.argmax(np.diff(around, prepend=around[-1] - 360))]
-    return np.column_stack([(longitude - west) % 360 * np.cos(np.radians(latitude.mean())), latitude])

@@ -11,6 +11,7 @@ from hubsweep.reports.sections.scope import Scope
 from hubsweep.reports.tables.comparisons import CPU_WARNING
 from hubsweep.reports.tables.statistics import LEVEL
 from hubsweep.reports.tables.workspace import Row
+from hubsweep.reports.what_if import answers
 
 _FAILURES = """
 SELECT c.problem, configuration, status, count(*) AS runs, min(run_id) AS run_id,
@@ -25,11 +26,11 @@ _PROOFS = """
 SELECT count(*) AS instances, count(*) FILTER (proved AND NOT infeasible) AS optimal,
        count(*) FILTER (proved AND infeasible) AS infeasible,
        count(*) FILTER (best IS NULL AND NOT proved) AS without_design
-FROM study_instances WHERE problem = ? AND NOT front_step
+FROM study_instances WHERE problem = ? AND NOT front_step AND NOT fixed
 """
 _FRONTS = """
 SELECT count(*) AS walks, count(*) FILTER (complete) AS complete
-FROM front_runs JOIN configs USING (config) WHERE problem = ?
+FROM front_runs JOIN configs USING (config) WHERE problem = ? AND NOT fixed
 """
 _VERDICTS = {
     MATCHES: "match",
@@ -38,22 +39,32 @@ _VERDICTS = {
     NOT_COMPARABLE: "are not comparable in",
 }
 _MAX_HEURISTICS = 3
+_ORDER = ("bad", "note", "lead", "good", "")
 
 
 def findings_section(analysis: Analysis) -> Section:
-    findings = [Finding(text, "bad", "Contradiction") for text in analysis.contradictions]
-    findings += _state(analysis)
-    for problem in dict.fromkeys(entry.problem for entry in analysis.work.configurations):
-        scope = Scope(analysis, problem)
-        sentences = [*_proofs(scope), *_speed(scope), *_heuristics(scope)]
-        findings.append(Finding(" ".join(sentences), subject=problem))
-        for results in analysis.papers:
-            if results.paper.problem == problem:
-                findings += _replication(scope, results.paper.citation)
+    """Each source yields findings. They are shown by their tone, and then in the order of the sources."""
+    findings = [finding for source in (_state, _answers, _problems) for finding in source(analysis)]
+    findings.sort(key=lambda finding: _ORDER.index(finding.tone))
     return Section("findings", "Findings", _failures(analysis), findings)
 
 
+def _answers(analysis: Analysis) -> Iterator[Finding]:
+    return (Finding(text, "lead", subject) for subject, text in answers(analysis.tables))
+
+
+def _problems(analysis: Analysis) -> Iterator[Finding]:
+    for problem in dict.fromkeys(entry.problem for entry in analysis.work.configurations):
+        scope = Scope(analysis, problem)
+        sentences = [*_proofs(scope), *_speed(scope), *_heuristics(scope)]
+        yield Finding(" ".join(sentences), subject=problem)
+        for results in analysis.papers:
+            if results.paper.problem == problem:
+                yield from _replication(scope, results.paper.citation)
+
+
 def _state(analysis: Analysis) -> Iterator[Finding]:
+    yield from (Finding(text, "bad", "Contradiction") for text in analysis.contradictions)
     summary = analysis.tables["summary"]
     failed, timeouts = (sum(summary[column].to_pylist()) for column in ("failed", "timeouts"))
     runs = counted(analysis.ended, "run")
@@ -113,23 +124,20 @@ def _speed(scope: Scope) -> Iterator[str]:
 
 def _speed_sentence(row: Row) -> str:
     power, first, second = (1, "a", "b") if row["speedup"] >= 1 else (-1, "b", "a")
-    if row["time_p_holm"] is None:
-        evidence = "not enough data for a test"
-    else:
-        low, high = sorted(row[end] ** power for end in ("speedup_low", "speedup_high"))
-        significance = "significant" if row["time_p_holm"] < LEVEL else "not significant"
-        evidence = (
-            f"95% interval {brief(low)} to {brief(high)}; {significance}, p {p_value(row['time_p_holm'])}"
-        )
-    return (
-        f"On {counted(row['instances'], 'instance')}, {row[f'configuration_{first}']} is "
-        f"{brief(row['speedup'] ** power)} times as fast as {row[f'configuration_{second}']} ({evidence})."
-    )
+    fast, slow = row[f"configuration_{first}"], row[f"configuration_{second}"]
+    ratio = f"{brief(row['speedup'] ** power)} times as fast as {slow}"
+    instances = counted(row["instances"], "instance")
+    if row["time_p_holm"] is None:  # too few for a test, so the sentence claims nothing beyond them
+        return f"On the {instances} that both ran, {fast} was {ratio}."
+    low, high = sorted(row[end] ** power for end in ("speedup_low", "speedup_high"))
+    significance = "significant" if row["time_p_holm"] < LEVEL else "not significant"
+    evidence = f"95% interval {brief(low)} to {brief(high)}; {significance}, p {p_value(row['time_p_holm'])}"
+    return f"On {instances}, {fast} is {ratio} ({evidence})."
 
 
 def _heuristics(scope: Scope) -> Iterator[str]:
     rows = [row for row in scope.table("summary").to_pylist() if row["kind"] == "heuristic"]
-    rows = [row for row in rows if row["mean_gap"] is not None]
+    rows = [row for row in rows if row["mean_gap"] is not None and not row["fixed"]]
     rows.sort(key=lambda row: (-row["hit_rate"], row["mean_gap"]))
     parts = []
     for row in rows[:_MAX_HEURISTICS]:

@@ -18,7 +18,8 @@ _FIELDS = [
     Field("All", "runs", number, "Runs"),
     Field("Optimal", "optimal", number, "Runs"),
     Field("Infeasible", "infeasible", number, "Runs", optional=True),
-    Field("No design", "without_design", number, "Runs"),
+    Field("Bound only", "relaxed", number, "Runs", optional=True),
+    Field("No design", "no_solution", number, "Runs", optional=True),
     Field("Timed out", "timeouts", number, "Runs", optional=True),
     Field("Failed", "failed", number, "Runs", optional=True, tone=alarming),
     Field("Mean", "mean_gap", percent, _GAP),
@@ -31,9 +32,9 @@ _FIELDS = [
     Field("Primal integral", "primal_integral", brief),
 ]
 _NOTE = (
-    "Gaps are over the runs that have a design; a relaxation has none. Hits is the share of runs that found "
-    "the best known design. SGM is the geometric mean, shifted by 1 s. Timeouts and failures count at their "
-    "limit, and a front is timed as a whole."
+    "A relaxation answers with a bound only. Gaps are over the runs that have a design. Hits is the share of "
+    "runs that found the best known design. SGM is the geometric mean, shifted by 1 s. Timeouts and "
+    "failures count at their limit, and a front is timed as a whole."
 )
 
 
@@ -43,7 +44,8 @@ def overview_sections(analysis: Analysis) -> list[Section]:
     if not rows:
         return []
     fields = _FIELDS if len({row["problem"] for row in rows}) > 1 else _FIELDS[1:]
-    uneven = len({(row["problem"], row["instances"]) for row in rows}) > len({row["problem"] for row in rows})
+    sizes = {(row["problem"], row["instances"]) for row in rows if not row["fixed"]}
+    uneven = len(sizes) > len({problem for problem, _ in sizes})
     note = _NOTE + " Methods ran different instances: compare them by the tables of pairs." * uneven
     table = Table("summary", "Methods", note, *tabulate(fields, rows), len(rows), summary)
     return [Section("summary", "Summary", [table])]

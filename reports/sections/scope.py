@@ -17,9 +17,10 @@ from hubsweep.reports.tables.configurations import FRONT, varied_keys
 from hubsweep.reports.tables.workspace import Row
 from hubsweep.solvers.core.front import BUDGET
 
-_SAMPLE = (
-    "SELECT params FROM instance_keys WHERE problem = ? AND NOT front_step ORDER BY instance_id LIMIT 3000"
-)
+_SAMPLE = """
+SELECT params FROM instance_keys WHERE problem = ? AND NOT front_step AND NOT fixed
+ORDER BY instance_id LIMIT 3000
+"""
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,8 @@ class Scope:
     def methods(self) -> list[str]:
         """The names of all but the relaxations, in the order that gives them their colours."""
         own = self.analysis.work.of_problem(self.problem)
-        names = (entry.configuration.removesuffix(FRONT) for entry in own if entry.kind != "relaxation")
-        return list(dict.fromkeys(names))
+        rivals = (entry for entry in own if entry.kind != "relaxation" and not entry.fixed)
+        return list(dict.fromkeys(entry.configuration.removesuffix(FRONT) for entry in rivals))
 
     @cached_property
     def varied(self) -> list[str]:

@@ -67,7 +67,7 @@ def read_records(work: Workspace) -> list[Record]:
     records = []
     for entry in work.configurations:
         start, end = np.searchsorted(config, [entry.config, entry.config + 1])
-        if start < end:
+        if start < end and not entry.fixed:
             own = {name: column[start:end] for name, column in columns.items()}
             records.append(Record(entry, frozenset(cpus_of.get(entry.config, ())), **own))
     return records

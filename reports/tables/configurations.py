@@ -13,6 +13,7 @@ from hubsweep.solvers.core.errors import InputError
 from hubsweep.solvers.registry import get_problem
 
 FRONT = " (front)"
+FIXED = " (fixed hubs)"
 
 _SCHEMA = pa.schema(
     [
@@ -22,6 +23,7 @@ _SCHEMA = pa.schema(
         ("options", pa.string()),
         ("method_version", pa.string()),
         ("front", pa.bool_()),
+        ("fixed", pa.bool_()),
         ("configuration", pa.string()),
         ("kind", pa.string()),
     ]
@@ -33,6 +35,7 @@ class Configuration:
     """`config` is its number in the workspace, `configuration` its name in reports.
 
     Runs that walk a `front` do other work than runs for one budget, so they are a configuration of their own.
+    So are the runs with `fixed` hubs that a baseline or `robust` adds, which no comparison includes.
     `newest` orders the versions of a method by their last run. In an `equal_time` configuration the time
     limit is not a number of seconds, but the time that another method took.
     """
@@ -43,6 +46,7 @@ class Configuration:
     options: str
     method_version: str
     front: bool
+    fixed: bool
     configuration: str
     kind: str
     newest: int
@@ -61,8 +65,8 @@ def name_configurations(found: Iterable[Mapping[str, Any]]) -> list[Configuratio
         for row, chosen in zip(rows, options, strict=True):
             words = [row["method"], describe(chosen, keys)]
             words.append(f"@{row['method_version'][:7]}" if versions > 1 else "")
-            fields = {key: row[key] for key in _SCHEMA.names[:6]}
-            name = " ".join(filter(None, words)) + (FRONT if row["front"] else "")
+            fields = {key: row[key] for key in _SCHEMA.names[:7]}
+            name = " ".join(filter(None, words)) + FIXED * row["fixed"] + FRONT * row["front"]
             fields |= {"newest": row["newest"] or 0, "equal_time": isinstance(chosen.get("time_limit"), str)}
             named.append(Configuration(**fields, configuration=name, kind=kind))
     return named
@@ -97,7 +101,7 @@ def natural(text: str) -> list[str | float]:
 
 
 def _order(row: Mapping[str, Any]) -> tuple[object, ...]:
-    method = (row["problem"], row["method"] != "exact", row["method"])
+    method = (row["problem"], row["method"] != "exact", row["method"], row["fixed"])
     return (*method, row["front"], natural(row["options"]), row["newest"] or 0, row["method_version"])
 
 

@@ -34,6 +34,17 @@ SELECT DISTINCT ON (run_id) run_id, planned_options, planned_time_limit, planned
 FROM study_runs WHERE study = ? AND planned_options IS NOT NULL
 """
 
+# A sweep writes `fixed_hubs` only for a study with a baseline or with `robust`, so the view may be missing.
+_FIXED_PAIRS = """
+CREATE TEMP TABLE fixed_pairs
+    (role TEXT, scenario_group TEXT, instance_id TEXT, hubs TEXT[], fixed_instance_id TEXT)
+"""
+_HAS_FIXED_HUBS = "FROM duckdb_views() WHERE view_name = 'fixed_hubs'"
+_FILL_FIXED_PAIRS = """
+INSERT INTO fixed_pairs
+SELECT DISTINCT role, scenario_group, instance_id, hubs, fixed_instance_id FROM fixed_hubs WHERE study = ?
+"""
+
 _CONSTANTS = {
     "OPTIMALITY_GAP": repr(OPTIMALITY_GAP),
     "CLAIM_TOLERANCE": repr(CLAIM_TOLERANCE),
@@ -76,12 +87,16 @@ def prepare(connection: duckdb.DuckDBPyConnection, study: str) -> Workspace:
         "CREATE TEMP TABLE planned AS SELECT DISTINCT run_id FROM study_runs WHERE study = ?", [study]
     )
     connection.execute(_REUSED, [study])
+    connection.execute(_FIXED_PAIRS)
+    if connection.execute(_HAS_FIXED_HUBS).fetchall():
+        connection.execute(_FILL_FIXED_PAIRS, [study])
     connection.execute(_AS_WRITTEN)
     connection.execute(sql("prepare"))
     found = Workspace(connection, []).rows("FROM config_keys")
     configurations = name_configurations(found)
     connection.register("configs", as_table(configurations))
     connection.execute(sql("score"))
+    connection.execute(sql("fixed_results"))
     connection.execute(sql("integrals"))
     connection.execute("RESET disabled_optimizers")
     return Workspace(connection, configurations)

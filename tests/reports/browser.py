@@ -18,7 +18,7 @@ _CLASHES = """() => [...document.querySelectorAll("svg")].flatMap(svg => {
 _FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
-def inspect(path, visit=lambda page: None):
+def inspect(path, visit=lambda page: None, width=1280):
     from playwright.sync_api import sync_playwright
 
     faults = []
@@ -32,11 +32,13 @@ def inspect(path, visit=lambda page: None):
 
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_FLAGS)
-        page = browser.new_page(viewport={"width": 1280, "height": 900})
+        page = browser.new_page(viewport={"width": width, "height": 900})
         page.route("**/*", admit)
         page.on("console", lambda message: faults.append(f"console: {message.text}"))
         page.on("pageerror", lambda error: faults.append(f"error: {error}"))
         page.goto(path.as_uri(), timeout=120_000)
+        if page.locator("#explorer-map").count():
+            page.wait_for_selector("#explorer-map[data-ready]")
         faults += page.evaluate(_CLASHES)
         if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
             faults.append("the page is wider than the window")

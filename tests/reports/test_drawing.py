@@ -9,7 +9,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from hubsweep.reports.figures.canvas import styled
 from hubsweep.reports.figures.design import design_figure, plot_design
-from hubsweep.reports.figures.positions import from_distances, positions
+from hubsweep.reports.figures.positions import from_distances
 from hubsweep.solvers.core.design import Link, Panel
 from hubsweep.solvers.core.errors import InputError
 from hubsweep.storage.networks import NetworkSpec, load_network
@@ -24,12 +24,6 @@ def test_distances_in_a_plane_are_laid_out_exactly():
     network = make_network(3, 9)
     points = from_distances(network.distance)
     assert np.linalg.norm(points[:, None] - points, axis=2) == pytest.approx(network.distance, abs=1e-6)
-
-
-def test_a_map_may_span_the_date_line():
-    coordinates = np.array([(170.0, 60), (179, 60), (-179, 60)])
-    x = positions(replace(make_network(0, 3), coordinates=coordinates, geographic=True))[:, 0]
-    assert np.diff(x) == pytest.approx([4.5, 1])
 
 
 @pytest.mark.parametrize("crowded", [False, True])

@@ -25,12 +25,13 @@ from tests.reports.showcase import HOSTILE, NAMES, showcase
 class Page(HTMLParser):
     def __init__(self, path):
         super().__init__()
-        self.tags, self.links, self.texts = set(), [], []
+        self.tags, self.links, self.texts, self.scripts = set(), [], [], 0
         self.feed(path.read_text(encoding="utf-8"))
         self.text = " ".join(self.texts)
 
     def handle_starttag(self, tag, attributes):
         self.tags.add(tag)
+        self.scripts += tag == "script"
         self.links += [value for name, value in attributes if name in ("href", "src", "xlink:href")]
 
     def handle_data(self, data):
@@ -86,7 +87,8 @@ def test_every_figure_and_table_has_its_files(path):
 
 def test_names_stay_text_in_html(path):
     page = Page(path)
-    assert not page.tags & {"script", "img", "b", "iframe"}
+    assert not page.tags & {"img", "b", "iframe"}
+    assert page.scripts == 4  # the explorer's data, BokehJS, and our own two
     assert {HOSTILE, *NAMES} <= {text.strip() for text in page.texts}
     assert path.parent.parent.name == "reports"
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import pyarrow.compute as pc
+
 from hubsweep.reports.analysis import Analysis
 from hubsweep.reports.document import MAX_ROWS, Field, Picture, Section, Table, Tone, tabulate
 from hubsweep.reports.exports import MAX_CSV_ROWS
@@ -20,7 +22,9 @@ _TONES: dict[str, Tone] = {"contradiction": "bad", "no_solution": "note"}
 
 
 def problem_sections(analysis: Analysis) -> Iterator[Section]:
-    analysis.work.connection.register("instance_table", analysis.tables["instances"])
+    """The instances with fixed hubs are left to the section "What if"."""
+    instances = analysis.tables["instances"]
+    analysis.work.connection.register("instance_table", instances.filter(pc.invert(instances["fixed"])))
     for problem in dict.fromkeys(entry.problem for entry in analysis.work.configurations):
         scope = Scope(analysis, problem)
         yield Section(scope.slug("results"), problem, _blocks(scope))
@@ -34,7 +38,7 @@ def _blocks(scope: Scope) -> Iterator[Table | Picture]:
 
 def _instances(scope: Scope) -> Table:
     source = scope.analysis.work.table(_INSTANCES, scope.problem, MAX_CSV_ROWS)
-    [count] = scope.rows("SELECT count(*) AS total FROM instance_keys WHERE problem = ?")
+    [count] = scope.rows("SELECT count(*) AS total FROM instance_table WHERE problem = ?")
     rows = source.slice(0, MAX_ROWS).to_pylist()
     for row in rows:
         row |= {"instance": scope.name(row["params"]), "hubs": shorten(", ".join(row["hubs"] or ()), 120)}

@@ -1,16 +1,13 @@
 """Drawings of a few of a problem's best designs."""
 
-import logging
 from collections.abc import Iterator
 
 from hubsweep.reports.document import Picture
 from hubsweep.reports.figures.design import design_figure
 from hubsweep.reports.formats import counted, instance_name, number
 from hubsweep.reports.sections.scope import Scope
+from hubsweep.reports.stored_designs import StoredDesign, stored_designs
 from hubsweep.reports.tables.workspace import Row
-from hubsweep.solvers.core.errors import InputError, InvalidDesign
-from hubsweep.solvers.registry import get_problem
-from hubsweep.storage.rebuild import rebuild_instance
 
 # Of the largest network that still makes a clear drawing: one design for each number of hubs.
 _CHOICE = """
@@ -24,13 +21,7 @@ SELECT unnest(design) FROM (
     QUALIFY rank() OVER (ORDER BY n > 60, abs(n - 60)) = 1
 ) ORDER BY size
 """
-_RUNS = """
-SELECT run_id, network_id, solution, objective, second_objective
-FROM runs WHERE run_id IN (SELECT unnest(?::VARCHAR[]))
-"""
 _MAX_PERIODS = 6
-
-log = logging.getLogger(__name__)
 
 
 def blocks(scope: Scope) -> Iterator[Picture]:
@@ -38,22 +29,17 @@ def blocks(scope: Scope) -> Iterator[Picture]:
     found = scope.rows(_CHOICE)
     alone = len(scope.names) == len(scope.analysis.work.configurations)
     chosen = [found[0], found[-1]] if alone and len(found) > 1 else found[-1:]
-    runs = scope.analysis.work.rows(_RUNS, [row["run_id"] for row in chosen])
-    stored = {row["run_id"]: row for row in runs}
+    designs = stored_designs(scope.analysis.store, scope.analysis.work, [row["run_id"] for row in chosen])
+    stored = {design.run_id: design for design in designs}
     for index, row in enumerate(chosen, 1):
-        try:
-            yield _picture(scope, index, row | stored[row["run_id"]])
-        except (InputError, InvalidDesign) as error:
-            log.warning("The report lacks the drawing of run %s: %s", row["run_id"], error)
+        if row["run_id"] in stored:
+            yield _picture(scope, index, row, stored[row["run_id"]])
 
 
-def _picture(scope: Scope, index: int, row: Row) -> Picture:
-    problem = get_problem(scope.problem)
-    network = scope.analysis.store.get_network(row["network_id"])
-    instance = rebuild_instance(problem, network, row["params"])
-    panels = problem.panels(instance, problem.design.from_json(row["solution"] or "", network.names))
-    note = f"For {instance_name(row['params'])}. Objective {number(row['objective'])}"
-    second = row["second_objective"]
+def _picture(scope: Scope, index: int, row: Row, stored: StoredDesign) -> Picture:
+    network, panels = stored.network, stored.panels()
+    note = f"For {instance_name(row['params'])}. Objective {number(stored.score.objective)}"
+    second = stored.score.second_objective
     note += "." if second is None else f", second objective {number(second)}."
     if network.coordinates is None:
         note += " The network has no coordinates, so its nodes are laid out from their distances."

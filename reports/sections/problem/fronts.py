@@ -12,7 +12,7 @@ _WALKS = """
 SELECT params, configuration, label, complete, points, steps, seconds, hypervolume,
        count(*) OVER () AS total
 FROM front_runs JOIN instance_keys i USING (instance) JOIN configs USING (config)
-WHERE i.problem = ?
+WHERE i.problem = ? AND NOT i.fixed
 ORDER BY complete, network, n, p, alpha, beta, params, place, front_id
 LIMIT ?
 """
@@ -20,7 +20,7 @@ LIMIT ?
 _DRAWN = """
 WITH walks AS (
     FROM front_runs JOIN configs USING (config)
-    WHERE problem = ? AND points > 0
+    WHERE problem = ? AND points > 0 AND NOT fixed
     QUALIFY row_number() OVER (PARTITION BY family, config ORDER BY NOT complete, -hypervolume, front_id) = 1
 ), chosen AS (
     SELECT walks.family, arg_max(params, coalesce(epsilon, 'inf'::DOUBLE)) AS params,

@@ -13,6 +13,7 @@ from hubsweep.reports.formats import brief, instance_name, number, p_value
 from hubsweep.reports.sections.scope import Scope
 from hubsweep.reports.tables.comparisons import CLOCK_FLOOR, MAX_ALL_PAIRS, NO_DIFFERENCE, NOT_ENOUGH_DATA
 from hubsweep.reports.tables.configurations import varied_keys
+from hubsweep.reports.tables.statistics import MIN_INSTANCES
 from hubsweep.reports.tables.workspace import Row
 from hubsweep.solvers.core.arrays import Floats
 
@@ -113,6 +114,8 @@ def _comparisons(scope: Scope) -> Iterator[Table]:
         "over A's; where a method timed out, its true time is longer. p is from Wilcoxon's signed-rank test, "
         "with Holm's correction."
     )
+    if any(row["time_verdict"] is None for row in rows):
+        note += f" A test needs {MIN_INSTANCES} instances that both ran."
     if len(scope.records) > MAX_ALL_PAIRS:
         note += f" With more than {MAX_ALL_PAIRS} methods, each is compared with the best one only."
     if rows:
@@ -127,6 +130,6 @@ def _worded(row: Row) -> Row:
     row["interval"] = row["speedup_low"] and f"{brief(row['speedup_low'])} to {brief(row['speedup_high'])}"
     for measure, word in (("quality", "better"), ("time", "faster")):
         short = {f"{row[f'configuration_{side}']} is {word}": f"{side.upper()} is {word}" for side in "ab"}
-        short |= {NO_DIFFERENCE: "not significant", NOT_ENOUGH_DATA: NOT_ENOUGH_DATA}
+        short |= {NO_DIFFERENCE: "not significant", NOT_ENOUGH_DATA: None}
         row[f"{measure}_verdict"] = short[row[f"{measure}_verdict"]]
     return row

@@ -12,7 +12,7 @@ from hubsweep.reports.tables.workspace import Row
 _CHOICE = """
 WITH own AS NOT MATERIALIZED (
     FROM answers JOIN configs USING (config)
-    WHERE problem = ? AND kind <> 'relaxation' AND status <> 'invalid' AND {length} > 0
+    WHERE problem = ? AND kind <> 'relaxation' AND NOT fixed AND status <> 'invalid' AND {length} > 0
 ), traced AS (
     SELECT instance, config, arg_min(run_id, (repeat, run_id)) AS run_id,
            arg_min({length}, (repeat, run_id)) AS length

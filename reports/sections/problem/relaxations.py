@@ -12,7 +12,8 @@ SELECT configuration, count(*) AS instances, count(*) - count(lp_gap) AS without
        count(lp_gap) FILTER (NOT proved) AS unproved, count(bound) FILTER (NOT valid_bound) AS not_valid,
        avg(lp_gap) AS mean, min(lp_gap) AS least, max(lp_gap) AS most, avg(seconds) AS seconds,
        quantile_cont(lp_gap, [0, 0.25, 0.5, 0.75, 1]) AS quartiles
-FROM relaxation_table JOIN (SELECT problem, configuration, place FROM configs) USING (problem, configuration)
+FROM relaxation_table JOIN (SELECT problem, configuration, place FROM configs WHERE NOT fixed)
+    USING (problem, configuration)
 WHERE problem = ?
 GROUP BY configuration, place
 ORDER BY place

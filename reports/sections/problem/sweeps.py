@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from hubsweep.reports.document import Picture
 from hubsweep.reports.figures.series import series_figure
 from hubsweep.reports.folder import file_name
-from hubsweep.reports.formats import ordered_keys
+from hubsweep.reports.formats import ordered_keys, with_scales
 from hubsweep.reports.sections.scope import Scope
 from hubsweep.reports.tables.configurations import describe, natural, plain, varied_keys
 from hubsweep.reports.tables.workspace import Row
@@ -29,7 +29,9 @@ _MAX_KEYS = 8
 
 
 def blocks(scope: Scope) -> Iterator[Picture]:
-    rows = [{**row, "params": json.loads(row["params"])} for row in scope.rows(_AROUND)]
+    rows = scope.rows(_AROUND)
+    for row, params in zip(rows, with_scales([json.loads(row["params"]) for row in rows]), strict=True):
+        row["params"] = params
     keys = ordered_keys(varied_keys([row["params"] for row in rows]))
     sizes = {key: len({_name(row, key) for row in rows}) for key in keys}
     for key in keys[:_MAX_KEYS]:

@@ -16,7 +16,7 @@ WITH timed AS (
 )
 SELECT problem, method, options, method_version, front, configuration,
        counted.* EXCLUDE (config) REPLACE (CASE WHEN kind <> 'relaxation' THEN hit_rate END AS hit_rate),
-       mean_seconds, sgm_seconds
+       mean_seconds, sgm_seconds, fixed
 FROM counted JOIN configs USING (config)
 JOIN timed ON timed.config = counted.config AND timed.label IS NOT DISTINCT FROM counted.label
 ORDER BY problem, started_at, counted.label, place

@@ -10,7 +10,7 @@ WITH histories AS (
     JOIN (SELECT instance_id, best FROM instance_keys JOIN known USING (instance)) k USING (instance_id)
     JOIN configs c
       ON r.problem = c.problem AND r.method = c.method AND r.options = c.options
-     AND r.method_version = c.method_version AND r.front = c.front
+     AND r.method_version = c.method_version AND r.front = c.front AND r.fixed = c.fixed
     WHERE k.best IS NOT NULL AND c.kind <> 'relaxation' AND NOT r.front AND isfinite(r.time_limit)
 ), steps AS (
     SELECT config, time_limit, seconds, has_design, primal_gap(objective, best) AS last_gap,

@@ -13,12 +13,18 @@ CREATE TEMP MACRO excess(a, b, base) AS
     CASE WHEN near(a, b, @ROUNDING_NOISE) THEN 0
          ELSE (a - b) / coalesce(nullif(abs(base), 0), greatest(abs(a), abs(b))) END;
 
+-- The instances that were added for a baseline or for `robust`.
+CREATE TEMP TABLE fixed_instances AS
+SELECT fixed_instance_id AS instance_id FROM fixed_pairs WHERE fixed_instance_id IS NOT NULL
+EXCEPT SELECT instance_id FROM fixed_pairs WHERE instance_id IS NOT NULL;
+
 CREATE TEMP VIEW own_runs AS
 SELECT * REPLACE (coalesce(planned_options, options, '{}') AS options,
                   coalesce(planned_time_limit, time_limit) AS time_limit,
                   coalesce(planned_front_id, front_id) AS front_id,
                   coalesce(method_version, '') AS method_version, coalesce(maximise, false) AS maximise),
        front_id IS NOT NULL AS front,
+       coalesce(instance_id IN (FROM fixed_instances), false) AS fixed,
        objective IS NOT NULL AND status <> 'invalid' AND verified IS NOT false AS has_design,
        -- A model with an inequality that is not always valid says so in its details.
        isfinite(bound) AND status <> 'invalid'
@@ -28,11 +34,11 @@ FROM runs SEMI JOIN planned USING (run_id) LEFT JOIN reused USING (run_id);
 CREATE TEMP TABLE config_keys AS
 SELECT row_number() OVER () AS config, *
 FROM (
-    SELECT problem, method, options, method_version, front,
+    SELECT problem, method, options, method_version, front, fixed,
            bool_or(status = 'optimal') AS proves, bool_or(status = 'relaxed') AS relaxes,
            bool_or(has_design) AS designs, max(epoch_us(started_at)) AS newest
     FROM own_runs
-    GROUP BY problem, method, options, method_version, front
+    GROUP BY problem, method, options, method_version, front, fixed
 );
 
 -- A family is an instance under all its budgets: a design for one budget is a design for every larger one.
@@ -43,7 +49,7 @@ WITH budgeted AS (
     SELECT instance_id, any_value(problem) AS problem, any_value(network_id) AS network_id,
            @ANY_VALUE_OF_AXES,
            coalesce(any_value(params), '{}') AS params, bool_or(maximise) AS maximise,
-           bool_and(front) AND any_value(@BUDGET) IS NOT NULL AS front_step
+           bool_and(front) AND any_value(@BUDGET) IS NOT NULL AS front_step, bool_or(fixed) AS fixed
     FROM own_runs
     GROUP BY instance_id
 )
@@ -72,4 +78,4 @@ FROM own_runs r
 JOIN instance_keys i USING (instance_id)
 JOIN config_keys c
   ON r.problem = c.problem AND r.method = c.method AND r.options = c.options
- AND r.method_version = c.method_version AND r.front = c.front;
+ AND r.method_version = c.method_version AND r.front = c.front AND r.fixed = c.fixed;

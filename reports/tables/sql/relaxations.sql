@@ -7,7 +7,7 @@ WITH bounds AS (
     GROUP BY instance, config
 )
 SELECT c.problem, instance_id, @AXES, params,
-       method, options, method_version, configuration, coalesce(options ->> 'cuts', 'none') AS cuts, status,
+       method, options, method_version, configuration, coalesce(options ->> 'cuts', 'none') AS cuts, bounds.status,
        signed(relaxed, maximise) AS bound, valid_bound, signed(best, maximise) AS best_objective, proved,
        excess(best, relaxed, best) AS lp_gap,
        CASE WHEN relaxed <> 0 OR best = 0 THEN excess(best, relaxed, relaxed) END AS lp_gap_over_bound,

@@ -51,5 +51,10 @@ SELECT *,
            optimal OR infeasible
            -- One run's bound can prove another's design, but says nothing about a second objective.
            OR (best_second IS NULL AND best IS NOT NULL AND lower IS NOT NULL
-               AND NOT beyond(best, lower, @OPTIMALITY_GAP))) AS proved
+               AND NOT beyond(best, lower, @OPTIMALITY_GAP))) AS proved,
+       CASE WHEN contradiction IS NOT NULL THEN 'contradiction'
+            WHEN infeasible THEN 'infeasible'
+            WHEN proved THEN 'optimal'
+            WHEN best IS NOT NULL THEN 'feasible'
+            ELSE 'no_solution' END AS status
 FROM instance_keys JOIN known USING (instance) JOIN instance_facts USING (instance);

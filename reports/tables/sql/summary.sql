@@ -27,6 +27,6 @@ WITH counted AS (
 SELECT problem, method, options, method_version, front, configuration, kind,
        counted.* EXCLUDE (config, mean_nodes)
                  REPLACE (CASE WHEN kind <> 'relaxation' THEN hit_rate END AS hit_rate),
-       mean_seconds, sgm_seconds, mean_nodes, primal_integral
+       mean_seconds, sgm_seconds, mean_nodes, primal_integral, fixed
 FROM configs JOIN counted USING (config) LEFT JOIN timed USING (config) LEFT JOIN integrals USING (config)
 ORDER BY place
