@@ -12,8 +12,8 @@ from hubsweep.reports.replication.matching import PaperResults, match_papers
 from hubsweep.reports.replication.table import replication_table
 from hubsweep.reports.tables.comparisons import Record, comparisons_table, read_records
 from hubsweep.reports.tables.fronts import fronts_table
-from hubsweep.reports.tables.savings import savings_table
 from hubsweep.reports.tables.workspace import Row, Workspace, prepare, sql
+from hubsweep.reports.what_if.savings import savings_table
 from hubsweep.solvers.core.errors import InputError, suggest
 from hubsweep.storage.store import Store
 

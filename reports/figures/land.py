@@ -29,7 +29,8 @@ def land(projection: Projection, window: Window, tolerance: float) -> list[Float
     """Closed outlines, cut to `window` and true to `tolerance`. An enclave comes after what encloses it."""
     outlines = []
     for rings in _countries():
-        whole, cut = [], []
+        whole: list[shapely.Geometry] = []
+        cut: list[shapely.Geometry] = []
         for ring in rings:
             if np.ptp(ring, axis=0).max() < np.degrees(tolerance):
                 continue

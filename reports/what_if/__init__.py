@@ -1,4 +1,4 @@
-"""A planner's answers in words: the saving against today's hubs, and the most robust hub set."""
+"""A planner's answers: the saving against today's hubs, and the most robust hub set."""
 
 from collections.abc import Mapping
 

@@ -130,6 +130,7 @@ def _worded(row: Row) -> Row:
     row["interval"] = row["speedup_low"] and f"{brief(row['speedup_low'])} to {brief(row['speedup_high'])}"
     for measure, word in (("quality", "better"), ("time", "faster")):
         short = {f"{row[f'configuration_{side}']} is {word}": f"{side.upper()} is {word}" for side in "ab"}
-        short |= {NO_DIFFERENCE: "not significant", NOT_ENOUGH_DATA: None}
-        row[f"{measure}_verdict"] = short[row[f"{measure}_verdict"]]
+        short |= {NO_DIFFERENCE: "not significant"}
+        verdict = row[f"{measure}_verdict"]
+        row[f"{measure}_verdict"] = None if verdict == NOT_ENOUGH_DATA else short[verdict]
     return row
