@@ -79,7 +79,7 @@ def tidy(store: Store) -> tuple[int, int, list[str]]:
 
     Gives the number of files of runs before and after, and the damaged files.
     """
-    damaged = store.repair()
+    damaged = store.repair(thorough=True)
     before, after = store.compact()
     backfill(store, thorough=True)
     for study in store.studies():

@@ -185,14 +185,20 @@ class Store:
 
     def damaged(self) -> list[str]:
         """Read every file to its end, and name those that are not whole. Changes nothing."""
-        return self._examine({})[0]
+        return self._examine({}, thorough=True)[0]
 
-    def _examine(self, known: Mapping[str, int]) -> tuple[list[str], dict[str, int]]:
-        """The damaged files, and the CRC-32 of each other one. A file with a `known` CRC is not decoded."""
+    def _examine(self, known: Mapping[str, int], thorough: bool) -> tuple[list[str], dict[str, int]]:
+        """The damaged files, and the CRC-32 of each other one. A file with a `known` CRC is not decoded.
+
+        Unless `thorough`, only the footer of a derived file is read, since no sweep depends on its rows.
+        """
         damaged, whole = [], {}
         with explained("read", self.uri):
             for path in self._paths():
                 try:
+                    if not thorough and _is_derived(path):
+                        parquet.footer(self.files, path)
+                        continue
                     content = self.files.get(path)
                     if (checksum := zlib.crc32(content)) != known.get(path):
                         deque(parquet.decode(self.files, path, content=content), maxlen=0)
@@ -203,15 +209,15 @@ class Store:
                     continue  # merged meanwhile, for which it was read whole
         return damaged, whole
 
-    def repair(self) -> list[str]:
+    def repair(self, thorough: bool = False) -> list[str]:
         """Finish what a killed writer left, drop copies of rows, and move damaged files to damaged/.
 
         Name those files, but for derived ones, which cost no run. A ledger has the files that the last repair
-        found whole and free of copies, so that only new or changed ones are decoded.
+        found whole and free of copies, so that only new or changed ones are decoded, unless `thorough`.
         """
         with explained("read", self.uri):
-            known = read_ledger(self.files, "checked")
-        damaged, whole = self._examine(known)
+            known = {} if thorough else read_ledger(self.files, "checked")
+        damaged, whole = self._examine(known, thorough)
         new = {path.partition("/")[0] for path, checksum in whole.items() if known.get(path) != checksum}
         with self.writing():
             for path in damaged:
@@ -224,7 +230,7 @@ class Store:
             if new:
                 present = set(self._paths())
                 write_ledger(self.files, "checked", {path: whole[path] for path in whole if path in present})
-        return [f"{self.uri}/{path}" for path in damaged if path.partition("/")[0] not in _DERIVED]
+        return [f"{self.uri}/{path}" for path in damaged if not _is_derived(path)]
 
     def despite_damage(self, change: Callable[[], T]) -> T:
         """`change()`, again after setting aside each damaged file that it meets. Needs the lock."""
@@ -238,8 +244,7 @@ class Store:
         """Needs the lock."""
         with suppress(FileNotFoundError):
             self.files.move(path, f"damaged/{path}.damaged")
-        derived = path.partition("/")[0] in _DERIVED
-        cure = "Its rows are derived again" if derived else "The next sweep does its runs again"
+        cure = "Its rows are derived again" if _is_derived(path) else "The next sweep does its runs again"
         log.warning("%s/%s is damaged and was moved to damaged/. %s.", self.uri, path, cure)
 
     @contextmanager
@@ -271,6 +276,10 @@ class Store:
     def _paths(self) -> list[str]:
         names = {folder: self._names(folder) for folder in ("runs", "study_runs", "networks", *_DERIVED)}
         return [f"{folder}/{name}" for folder, held in (names | self.statistics()).items() for name in held]
+
+
+def _is_derived(path: str) -> bool:
+    return path.partition("/")[0] in _DERIVED
 
 
 def _as_table(rows: Rows, schema: pa.Schema) -> pa.Table:

@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+from datetime import timedelta
 from pathlib import Path
 
 import pyarrow as pa
@@ -12,7 +13,7 @@ import pytest
 from hubsweep.api.results import query, status
 from hubsweep.api.upkeep import compact, verify
 from hubsweep.cli import results as commands
-from hubsweep.storage.schema import RUNS, STUDY_RUNS
+from hubsweep.storage.schema import DESIGN_TABLES, NODES, RUNS, STUDY_RUNS
 from hubsweep.storage.store import Store
 from tests.storage.store.rows import contents, read_directly, stored
 
@@ -86,11 +87,26 @@ def test_verify_names_a_damaged_file_and_checks_the_rest(saved, capsys):
     assert contents(saved) == before
 
 
-def test_the_ten_queries_of_the_docs_find_rows():
-    queries = block("sql").strip().split("\n\n")
-    assert len(queries) == 10
+def test_the_queries_of_the_docs_find_rows(saved):
+    blocks = re.findall("```sql\n(.*?)```", PAGE, re.DOTALL)
+    *queries, slower = (sql for text in blocks for sql in text.strip().split("\n\n"))
+    assert len(queries) == 14
+    compact(saved)
     for sql in queries:
-        assert len(query(sql, SAVED)) > 0, sql
+        assert len(query(sql, saved)) > 0, sql
+
+    store = Store(saved)
+    runs = [run for run in store.read().to_pylist() if run["status"] == "optimal"][:2]
+    for day, (label, times) in enumerate({"monday": (1.0, 1.0), "friday": (3.0, 1.1)}.items()):
+        when = {"label": label, "started_at": runs[0]["started_at"] + timedelta(day)}
+        rows = [
+            run | when | {"run_id": run["run_id"] + label, "seconds": seconds}
+            for run, seconds in zip(runs, times, strict=True)
+        ]
+        store.plan("demo", rows, True, label)
+        store.commit(rows)
+    (found,) = query(slower, saved).to_pylist()
+    assert (found["params"], found["earlier"], found["ratio"]) == (runs[0]["params"], "monday", 3)
 
 
 def test_the_three_readers_of_the_docs_agree(saved, monkeypatch):
@@ -104,7 +120,9 @@ def test_the_three_readers_of_the_docs_agree(saved, monkeypatch):
 
 
 def test_the_data_dictionary_has_every_column():
-    for schema, heading in ((RUNS, "### `runs`"), (STUDY_RUNS, "### `study_runs`")):
+    designs = PAGE.partition("### `design_hubs`")[2].split("\n\n")[2]
+    assert all(f"`{name}`" in designs for schema in DESIGN_TABLES.values() for name in schema.names)
+    for schema, heading in ((RUNS, "### `runs`"), (STUDY_RUNS, "### `study_runs`"), (NODES, "### `nodes`")):
         table = PAGE.partition(heading)[2].split("\n\n")[1]
         first_cells = "".join(line.split("|")[1] for line in table.splitlines())
         assert sorted(re.findall(r"`(\w+)`", first_cells)) == sorted(schema.names)
