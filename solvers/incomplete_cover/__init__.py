@@ -48,14 +48,16 @@ PROBLEM = Problem(
             f"{__name__}.heuristics.heur1:solve",
             "heuristic",
             "grows from the two nodes farthest apart",
-            version="5d2c49a9144d",
+            version="2",
+            obeys_sites=False,
         ),
         Method(
             "heur2",
             f"{__name__}.heuristics.heur2:solve",
             "heuristic",
             "grows from the node with most neighbours",
-            version="2c8a977c548b",
+            version="2",
+            obeys_sites=False,
         ),
         Method(
             "heur3",

@@ -27,6 +27,7 @@ def check(instance: Instance, design: IncompleteCoverDesign) -> Score:
         hubs=tuple(sorted(design.hubs)),
         hub_links=len(design.links),
         parts={"hubs_cost": hub_cost, "hub_links_cost": link_cost, "longest_trip": float(length[i, j])},
+        objective_parts={"hubs": hub_cost, "links": link_cost},
     )
 
 
@@ -39,6 +40,7 @@ def _check_hubs_and_links(instance: Instance, design: IncompleteCoverDesign) -> 
         raise InvalidDesign("there is no hub")
     if len(hubs) < len(design.hubs):
         raise InvalidDesign("a hub is listed twice")
+    instance.sites.require(hubs)
     seen = set()
     for k, l in design.links:
         if k == l or k not in hubs or l not in hubs:

@@ -19,7 +19,8 @@ def panels(instance: Instance, design: IncompleteCoverDesign) -> tuple[Panel, ..
         if node not in design.hubs
         for hub in np.unique(np.delete(first[node], node)).tolist()
     ]
-    return (Panel(tuple(sorted(design.hubs)), (*(Link(k, l, "hub") for k, l in design.links), *spokes)),)
+    hubs, links = tuple(sorted(design.hubs)), (*(Link(k, l, "hub") for k, l in design.links), *spokes)
+    return (Panel(hubs, links, fixed_costs=dict.fromkeys(hubs, instance.params.hub_cost)),)
 
 
 def pairs(instance: Instance, design: IncompleteCoverDesign) -> Iterator[dict[str, float | str]]:

@@ -11,29 +11,37 @@
    links cannot beat the incumbent, or if all free links together fail: a link never lengthens a trip.
 5. `coverage` tests given hubs and links; for single allocation, by constraint propagation and backtracking.
 6. A large neighbourhood search (`lns`) gets a share of the effort, so that a stopped run has a good design.
+
+Every hub set begins with the open hubs, and only candidates join them or lie on routes.
 """
 
 import math
+from dataclasses import replace
 
 from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.core.settings import NoOptions
-from hubsweep.solvers.incomplete_cover.exact.candidate_network import Solution, design_of
+from hubsweep.solvers.incomplete_cover.exact.candidate_network import Solution, design_of, fully_linked
+from hubsweep.solvers.incomplete_cover.exact.coverage import NO
 from hubsweep.solvers.incomplete_cover.exact.fixed_cardinality import FixedCardinalitySearch
 from hubsweep.solvers.incomplete_cover.exact.lns import LargeNeighbourhoodSearch
 from hubsweep.solvers.incomplete_cover.exact.row_generation import Relaxation
 from hubsweep.solvers.incomplete_cover.exact.search_params import SearchParams
 from hubsweep.solvers.incomplete_cover.instance import Instance
-from hubsweep.solvers.incomplete_cover.presolve import prove_infeasible
+from hubsweep.solvers.incomplete_cover.presolve import (
+    needs_allocation,
+    no_allocation,
+    prove_infeasible,
+    shortest_trips,
+)
 from hubsweep.solvers.search.incumbent import Incumbent
-from hubsweep.solvers.search.shortest_paths import metric_closure
 
 DEFAULT_PARAMS = SearchParams()
 
 
 def solve(instance: Instance, options: NoOptions, run: Run, params: SearchParams = DEFAULT_PARAMS) -> Result:
-    shortest = metric_closure(instance.link_length)
+    shortest = shortest_trips(instance)
     return prove_infeasible(instance, shortest) or _BranchAndBound(instance, shortest, run, params).solve()
 
 
@@ -46,8 +54,10 @@ class _BranchAndBound:
         self.effort = self.nodes = 0
 
     def solve(self) -> Result:
-        incumbent, bound = self.incumbent, math.inf
-        for size in range(1, self.instance.n + 1):
+        incumbent, bound, sites = self.incumbent, math.inf, self.instance.sites
+        if needs_allocation(self.instance) and self._full_network_fails():
+            return no_allocation(self.instance)
+        for size in range(max(1, len(sites.open)), len(sites.candidates) + 1):
             # No design with fewer hubs beats the incumbent, and it takes a tree to connect this many or more.
             lower_bound = self.instance.cost(size, size - 1)
             if lower_bound >= incumbent.upper_bound:
@@ -56,6 +66,8 @@ class _BranchAndBound:
             if not self._search(size):
                 bound = lower_bound
                 break
+        if incumbent.solution is None and bound == math.inf:
+            return replace(no_allocation(self.instance), nodes=self.nodes)
         return Result(
             incumbent.design,
             incumbent.objective,
@@ -64,9 +76,18 @@ class _BranchAndBound:
             details={"watched_nodes": len(self.relaxation.data.active)},
         )
 
+    def _full_network_fails(self) -> bool:
+        """Whether a short search proves that all candidates and links do not suffice. Then none do."""
+        data = self.relaxation.data
+        data = data._replace(
+            allocation_node_limit=self.params.full_network_effort * data.allocation_node_limit
+        )
+        network = fully_linked(data, self.instance.sites.candidates)
+        return network.covers(network.all_nodes) == NO
+
     def _search(self, size: int) -> bool:
         """Find the best design with `size` hubs, if it beats the incumbent. False if time runs out."""
-        search = FixedCardinalitySearch(self.relaxation, size)
+        search = FixedCardinalitySearch(self.relaxation, size, self.instance.sites.open.tolist())
         finished = False
         while not finished and not self.run.expired:
             budget = self.instance.most_links(size, self.incumbent.upper_bound)

@@ -74,6 +74,10 @@ class CandidateNetwork:
         return IncompleteCoverDesign(hubs=tuple(sorted(hubs)), links=tuple(links), hub_of=hub_of)
 
 
+def fully_linked(data: CoverData, hubs: Ints) -> CandidateNetwork:
+    return CandidateNetwork(data, hubs, ~np.eye(len(hubs), dtype=bool))
+
+
 Solution = CandidateNetwork | IncompleteCoverDesign
 """What the incumbent holds: a network that a search found, or the design of a heuristic."""
 

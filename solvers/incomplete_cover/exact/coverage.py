@@ -1,4 +1,4 @@
-"""Kernels that decide whether fixed_hubs hubs and links keep some nodes within the radius.
+"""Kernels that decide whether given hubs and links keep some nodes within the radius.
 
 Hubs are numbered by their place in the hub set. `between[k, l]` is the shortest path over hub links.
 `leg[i, k]` is the spoke from the node of row i to hub k, infinite if it may not use that hub, and

@@ -20,7 +20,7 @@ class FixedCardinalitySearch:
     """The designs with `size` hubs. `exhausted` says that none is left to find.
 
     To search only some of them, name `fixed_hubs`, which take the first places, nodes that are `excluded`,
-    and the `initial_state` of the links between places.
+    and the `initial_state` of the links between places. `fixed_hubs` must hold the open hubs.
     """
 
     def __init__(
@@ -32,8 +32,10 @@ class FixedCardinalitySearch:
         initial_state: Ints | None = None,
     ) -> None:
         n = len(relaxation.shortest)
-        free = np.ones(n, dtype=bool)
+        free = relaxation.sites.allowed.copy()
         free[[*fixed_hubs, *excluded]] = False
+        if len(fixed_hubs) == size:  # the hub search must have a hub to choose: leave it only the last
+            free, fixed_hubs = np.arange(n) == fixed_hubs[-1], fixed_hubs[:-1]
         self.relaxation, self.size, self.exhausted = relaxation, size, False
         self.effort = 0
         self._data = relaxation.data

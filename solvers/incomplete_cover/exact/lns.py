@@ -2,6 +2,7 @@
 
 Each step removes a few neighbouring hubs from the current network, fixes the rest with their links, and
 lets the exact search complete it at no greater cost.
+A hub that must be open stays, and only loses its links.
 """
 
 import math
@@ -10,12 +11,12 @@ import numpy as np
 
 from hubsweep.solvers.core.arrays import Ints
 from hubsweep.solvers.core.run import Run
-from hubsweep.solvers.incomplete_cover.exact.candidate_network import CandidateNetwork, Solution
-from hubsweep.solvers.incomplete_cover.exact.coverage import YES
+from hubsweep.solvers.incomplete_cover.exact.candidate_network import CandidateNetwork, Solution, fully_linked
+from hubsweep.solvers.incomplete_cover.exact.coverage import UNDECIDED, YES
 from hubsweep.solvers.incomplete_cover.exact.fixed_cardinality import FixedCardinalitySearch
 from hubsweep.solvers.incomplete_cover.exact.link_search import FIXED_0, FIXED_1, FREE
 from hubsweep.solvers.incomplete_cover.exact.row_generation import Relaxation
-from hubsweep.solvers.incomplete_cover.heuristics import heur2
+from hubsweep.solvers.incomplete_cover.exact.start import generous_construction, spread_hubs
 from hubsweep.solvers.incomplete_cover.heuristics.repair import repair
 from hubsweep.solvers.incomplete_cover.instance import Instance
 from hubsweep.solvers.search.incumbent import Incumbent
@@ -63,23 +64,31 @@ class LargeNeighbourhoodSearch:
             self.effort_at_last_gain = self.effort
 
     def _start(self) -> None:
-        """From `heur2`'s design, drop hubs while all links make up for them, then drop links."""
-        partial = heur2.construct(self.instance)
-        if repair(partial, self.run) is None:
+        """From enough hubs, drop hubs while all links make up for them, then drop links."""
+        if (hubs := self._first_hubs()) is None:
             return
-        self.incumbent.offer(partial.design(), self.instance.cost(len(partial.hubs), len(partial.links)))
-        hubs = np.array(partial.hubs)
-        for hub in reversed(partial.hubs):
+        for hub in hubs[~self.instance.sites.is_open[hubs]][::-1]:
             if not self.run.expired and len(hubs) > 1 and self._fully_linked(hubs[hubs != hub]).is_feasible():
                 hubs = hubs[hubs != hub]
         candidate = self._fully_linked(hubs)
-        if candidate.covers(candidate.all_nodes) == YES:
+        answer = candidate.covers(candidate.all_nodes)
+        if answer == YES:
             self._accept(self._drop_links(candidate))
-        else:
+        elif answer == UNDECIDED:
             self.relaxation.double_node_limit()
 
+    def _first_hubs(self) -> Ints | None:
+        """None if the time runs out."""
+        if self.instance.sites.restricted:
+            return spread_hubs(self.instance, self.relaxation.data, self.run)
+        partial = generous_construction(self.instance)
+        if repair(partial, self.run) is None:
+            return None
+        self.incumbent.offer(partial.design(), self.instance.cost(len(partial.hubs), len(partial.links)))
+        return np.array(partial.hubs)
+
     def _fully_linked(self, hubs: Ints) -> CandidateNetwork:
-        return CandidateNetwork(self.relaxation.data, hubs, ~np.eye(len(hubs), dtype=bool))
+        return fully_linked(self.relaxation.data, hubs)
 
     def _drop_links(self, candidate: CandidateNetwork) -> CandidateNetwork:
         """Drop each link that can go, the longest first. Links go in batches, halved when one fails."""
@@ -100,21 +109,19 @@ class LargeNeighbourhoodSearch:
         rng, hubs, instance = self.run.rng, current.hubs, self.instance
         nearness = instance.network.distance[rng.choice(hubs), hubs] * rng.exponential(size=len(hubs))
         removed, rest = np.split(np.argsort(nearness), [rng.integers(1, MOST_REMOVED + 1)])
-        size = len(rest) + max(1, len(removed) + int(rng.choice([-1, 0, 0, 1])))
+        stays = instance.sites.is_open[hubs[removed]]
+        fixed = [*hubs[rest].tolist(), *hubs[removed[stays]].tolist()]
+        # One hub is excluded, or the search would often find the same network again.
+        excluded = hubs[removed[~stays]][:1].tolist()
+        size = max(len(fixed), len(rest) + max(1, len(removed) + int(rng.choice([-1, 0, 0, 1]))))
         allowed = instance.cost(len(hubs), current.links)
         if self._idle_steps % STEPS_BEFORE_WORSE == 0:
             allowed = max(allowed, self.incumbent.upper_bound + instance.cost(1, 1))
         budget = instance.most_links(size, math.nextafter(allowed, math.inf))
-        if budget < size - 1 or size >= instance.n:
+        if budget < size - 1 or size + len(excluded) > len(instance.sites.candidates):
             return
-        # One hub is excluded, or the search would often find the same network again.
-        search = FixedCardinalitySearch(
-            self.relaxation,
-            size,
-            hubs[rest].tolist(),
-            [hubs[removed[0]]],
-            _initial_link_state(current, removed, rest, size),
-        )
+        state = _initial_link_state(current, removed, rest, size)
+        search = FixedCardinalitySearch(self.relaxation, size, fixed, excluded, state)
         while budget >= size - 1 and search.work < STEP_WORK and not (search.exhausted or self.run.expired):
             if found := search.advance(budget, STEP_WORK):
                 self._accept(found)

@@ -14,13 +14,13 @@ from hubsweep.solvers.search.jit import inner_kernel, kernel
 class Relaxation:
     """The active nodes, and for each pair of them the routes that could be within the radius.
 
-    `shortest[k, l]` is the shortest path over all possible links. No hub network has a shorter one, whether
+    `shortest` is `shortest_trips`, over all possible hubs and links. No network has a shorter one, whether
     or not the triangle inequality holds, so a route that is too long by it is too long in every design.
     """
 
     def __init__(self, instance: Instance, shortest: Floats, params: SearchParams) -> None:
         distance, n = instance.network.distance, instance.n
-        self.shortest, self.params = shortest, params
+        self.shortest, self.params, self.sites = shortest, params, instance.sites
         self.data = CoverData(
             distance,
             instance.params.alpha,
@@ -29,7 +29,10 @@ class Relaxation:
             np.zeros(0, np.int64),
             params.allocation_node_limit,
         )
-        self.spokes = _usable_spokes(distance, shortest, instance.limit) if instance.single else distance
+        spokes = _usable_spokes(distance, shortest, instance.limit) if instance.single else distance
+        self.spokes = (
+            np.where(instance.sites.allowed, spokes, np.inf) if instance.sites.restricted else spokes
+        )
         self._words = len(pack(np.ones(n, dtype=bool)))
         none = np.zeros((0, self._words), dtype=np.int64)
         self.routes = PairRoutes(none, np.tile(none, (n, 1, 1)), none)
@@ -79,6 +82,8 @@ def _fill_routes(
     """`first` and `last` are the spokes of the pair's two nodes."""
     alone, partners, n = routes.alone, routes.partners, len(first)
     for k in range(n):
+        if first[k] == np.inf and last[k] == np.inf:
+            continue
         if first[k] + last[k] <= limit:
             alone[pair, k >> 6] |= bit(k)
         for l in range(n):

@@ -18,5 +18,8 @@ class SearchParams:
     allocation_node_limit: int = 64
     """The first node limit of the single allocation search. It doubles whenever it proves too low."""
 
+    full_network_effort: int = 16
+    """How many times that limit the first test for infeasibility gets, on all candidates and links."""
+
     route_bytes: float = 100e6
     """Past this size no more pairs get routes. The link search still sees every active node."""

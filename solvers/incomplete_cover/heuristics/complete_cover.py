@@ -22,12 +22,14 @@ from hubsweep.solvers.mip.driver import require_room
 
 
 class CompleteCover:
-    """`between[k, l]` is the length of the way from hub k to hub l."""
+    """`between[k, l]` is the length of the way from hub k to hub l, infinite if either is closed."""
 
     def __init__(self, instance: Instance, between: Floats) -> None:
         self.instance, self.between, self.nodes = instance, between, range(instance.n)
         self.model = pyo.ConcreteModel()
         self.model.Y = pyo.Var(self.nodes, domain=pyo.Binary)
+        for k, hub in self.model.Y.items():
+            hub.bounds = (int(instance.sites.is_open[k]), int(instance.sites.allowed[k]))
         self.model.hubs = pyo.Objective(expr=sum(self.model.Y.values()))
         self.X: list[dict[int, Any]] = []
 
@@ -71,7 +73,9 @@ class CompleteCover:
 
     def _multiple_rows(self) -> Iterator[Any]:
         Y = self.model.Y
-        self.model.W = W = pyo.Var(list(combinations(self.nodes, 2)), bounds=(0, 1))
+        self.model.W = W = pyo.Var(
+            list(combinations(self.instance.sites.candidates.tolist(), 2)), bounds=(0, 1)
+        )
         for (k, l), both in W.items():
             yield from (both <= Y[k], both <= Y[l])
         for i, j in combinations(self.nodes, 2):

@@ -1,7 +1,7 @@
 """The connection steps of the thesis (5.1.1, 5.1.2 and 5.2.1), which `heur1` and `heur2` share.
 
 Each step tries to bring an `outer` node within the radius of the hub `anchor` and of all its members,
-and says whether it did. The steps are tried in order, and C4 always applies.
+and says whether it did. The steps are tried in order, and the last always applies.
 """
 
 from collections.abc import Callable, Sequence
@@ -75,15 +75,22 @@ def c3(partial: PartialSolution, outer: int, anchor: int) -> bool:
     return True
 
 
-def c3_plus(partial: PartialSolution, outer: int, anchor: int) -> bool:
-    """As C3, and assign to the new hub the members that it would miss."""
+def c3_plus_or_c4(partial: PartialSolution, outer: int, anchor: int) -> bool:
+    """As C3, then each member that it would miss joins it (C3+) or, if too far, becomes a hub (C4)."""
     missed = _missed(partial, anchor, partial.link_length[outer, anchor])
-    if not _can_join(partial, missed, outer, 0.0):
-        return False
     partial.open(outer, anchor)
     for node in missed:
-        partial.assign(node, outer)
+        if _can_join(partial, [node], outer, 0.0):
+            partial.assign(node, outer)
+        else:
+            partial.open(node, anchor, outer)
     return True
+
+
+def c3_plus_for_all(partial: PartialSolution, outer: int, anchor: int) -> bool:
+    """C3+, only if it serves every member that the outer node would miss. `exact`'s start uses it."""
+    missed = _missed(partial, anchor, partial.link_length[outer, anchor])
+    return _can_join(partial, missed, outer, 0.0) and c3_plus_or_c4(partial, outer, anchor)
 
 
 def c4(partial: PartialSolution, outer: int, anchor: int) -> bool:
@@ -96,7 +103,7 @@ def c4(partial: PartialSolution, outer: int, anchor: int) -> bool:
 
 
 # In the thesis's examples and pseudo-code for multiple allocation, C2 takes any open hub, as C2′ does.
-MULTIPLE_STEPS = (c1, c2_prime, c2_plus, c3, c3_plus, c4)
+MULTIPLE_STEPS = (c1, c2_prime, c2_plus, c3, c3_plus_or_c4)
 
 
 def assign_circle(partial: PartialSolution, hub: int) -> None:

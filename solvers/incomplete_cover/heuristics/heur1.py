@@ -46,14 +46,10 @@ def _join_members(partial: PartialSolution, i: int, first: int, j: int, second: 
                 partial.assign(i, hub)
                 partial.assign(j, hub)
                 return
-    # The thesis leaves open which of the two becomes a hub. The longer spoke would miss the radius more.
-    sides = [(j, i, first), (i, j, second)]
-    if partial.distance[i, first] > partial.distance[j, second]:
-        sides.reverse()
-    for end, other, other_hub in sides:
-        hub = other if partial.is_hub(other) else other_hub
-        if partial.link_length[end, hub] + partial.distance[hub, other] <= partial.limit:
-            partial.promote(end, hub)
-            return
-    partial.promote(i)
-    partial.promote(j, i)
+    # The prose leaves open which of the two becomes a hub: Appendix A-1 takes Hub 2's node, and A-3 Hub 1's.
+    end, other, other_hub = (j, i, first) if partial.instance.single else (i, j, second)
+    if partial.link_length[end, other_hub] + partial.distance[other_hub, other] <= partial.limit:
+        partial.promote(end, other_hub)
+    else:
+        partial.promote(i)
+        partial.promote(j, i)

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.core.settings import SolverOptions
@@ -11,9 +13,13 @@ from hubsweep.solvers.incomplete_cover.heuristics.partial_solution import Partia
 from hubsweep.solvers.incomplete_cover.heuristics.repair import finish
 from hubsweep.solvers.incomplete_cover.instance import Instance
 from hubsweep.solvers.incomplete_cover.milp.formulation import Formulation
-from hubsweep.solvers.incomplete_cover.presolve import prove_infeasible
+from hubsweep.solvers.incomplete_cover.presolve import (
+    needs_allocation,
+    no_allocation,
+    prove_infeasible,
+    shortest_trips,
+)
 from hubsweep.solvers.mip.driver import solve_model
-from hubsweep.solvers.search.shortest_paths import metric_closure
 
 FIRST_PHASE_SHARE = 0.7
 """Of the time that is left once the first model is built."""
@@ -22,7 +28,9 @@ FIRST_PHASE_SHARE = 0.7
 def solve(instance: Instance, options: SolverOptions, run: Run) -> Result:
     if infeasible := prove_infeasible(instance):
         return infeasible
-    partial, hubs_proved = _choose_hubs(instance, options, run)
+    partial, status = _choose_hubs(instance, options, run)
+    if status == "infeasible" and needs_allocation(instance):  # over shortest paths it is a relaxation
+        return no_allocation(instance)
     if partial is None:
         return Result(message="the time ran out before the first phase found hubs")
     result = finish(partial, run)
@@ -32,30 +40,30 @@ def solve(instance: Instance, options: SolverOptions, run: Run) -> Result:
     design, links_proved = _choose_links(instance, partial.hubs, options, run)
     if design is not None and len(design.links) < len(partial.links):
         result = replace(result, design=design, objective=instance.cost(len(design.hubs), len(design.links)))
-    return replace(result, details={**result.details, "phases_optimal": hubs_proved and links_proved})
+    return replace(result, details={**result.details, "phases_optimal": status == "optimal" and links_proved})
 
 
-def _choose_hubs(instance: Instance, options: SolverOptions, run: Run) -> tuple[PartialSolution | None, bool]:
-    """The hubs of a complete network, with all their links, and whether they are proved the fewest."""
-    between = instance.link_length
-    if between.max() > instance.limit:
+def _choose_hubs(instance: Instance, options: SolverOptions, run: Run) -> tuple[PartialSolution | None, str]:
+    """The hubs of a complete network, with all their links, and the status of the solver."""
+    between, sites = instance.link_length, instance.sites
+    if sites.restricted or between.max() > instance.limit:
         # Direct links may serve no hub set here. Assume shortest paths; the repair opens the hubs on them.
-        between = metric_closure(between)
+        between = np.where(np.outer(sites.allowed, sites.allowed), shortest_trips(instance), np.inf)
     cover = CompleteCover(instance, between)
     if not cover.build(run):
-        return None, False
+        return None, "stopped"
     seconds = FIRST_PHASE_SHARE * run.remaining
     outcome = solve_model(
         cover.model, run, solver=options.solver, time_limit=seconds, build_seconds=run.elapsed
     )
     if outcome.objective is None:
-        return None, False
+        return None, outcome.status
     partial = PartialSolution(instance)
     for hub in cover.hubs():
         partial.open(hub, *partial.hubs)
     for node in range(instance.n):
         partial.assign(node, cover.hub_of(node))
-    return partial, outcome.status == "optimal"
+    return partial, outcome.status
 
 
 def _choose_links(

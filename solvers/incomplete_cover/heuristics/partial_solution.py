@@ -56,6 +56,11 @@ class PartialSolution:
             for l in self.hubs_of[j]
         )
 
+    def reaches(self, node: int, hub: int) -> bool:
+        """Whether the trip from a non-hub to `hub` is within the radius over any hub that it may use."""
+        firsts = self.hubs_of[node] if self.instance.single else self.hubs
+        return any(self.distance[node, k] + self.between[k, hub] <= self.limit for k in firsts)
+
     def design(self) -> IncompleteCoverDesign:
         hub_of = tuple(hubs[0] for hubs in self.hubs_of) if self.instance.single else None
         return IncompleteCoverDesign(

@@ -8,6 +8,7 @@ from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.incomplete_cover.heuristics.partial_solution import PartialSolution
+from hubsweep.solvers.incomplete_cover.presolve import shortest_trips
 from hubsweep.solvers.search.shortest_paths import shortest_path
 
 
@@ -32,6 +33,7 @@ def repair(partial: PartialSolution, run: Run) -> int | None:
     """Add hubs and links until no trip is uncovered. Gives the number of steps, or None if time runs out.
 
     Every node must be assigned, and the radius attainable. Each step adds a hub or a link, so this ends.
+    With sites, every trip must be covered once the shortest paths between its hubs are opened.
     """
     steps = 0
     while True:
@@ -82,9 +84,19 @@ def _repair_trip(partial: PartialSolution, i: int, j: int) -> None:
     length, k, l = _route(partial, i, j, partial.link_length)
     if length <= partial.limit:
         partial.link(k, l)
+    elif partial.instance.sites.restricted:  # the trip's ends may be closed
+        _, k, l = _route(partial, i, j, shortest_trips(partial.instance))
+        _open_shortest_path(partial, k, l)
     elif spokes := [(partial.distance[end, hub], end, hub) for end, hub in ((i, k), (j, l)) if end != hub]:
         _, end, hub = max(spokes)
         partial.open(end, hub)
     else:  # two hubs whose own link is too long: only a broken triangle inequality leads here
-        for here, there in pairwise(shortest_path(partial.link_length, i, j)):
-            partial.open(there, here)
+        _open_shortest_path(partial, i, j)
+
+
+def _open_shortest_path(partial: PartialSolution, k: int, l: int) -> None:
+    """Open and link the candidates on the shortest path between two hubs."""
+    candidates = partial.instance.sites.candidates.tolist()
+    length = partial.link_length[np.ix_(candidates, candidates)]
+    for here, there in pairwise(shortest_path(length, candidates.index(k), candidates.index(l))):
+        partial.open(candidates[there], candidates[here])

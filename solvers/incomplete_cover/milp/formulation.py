@@ -8,6 +8,8 @@
 
 P-M also gets (5). Its printed X_iij, "the hub i serves j itself", is the same event as X_jii and is
 written so here: left apart, X_iij and X_jji would join two hubs without a link.
+
+k and l run over the candidates, and the Y of an open hub is 1.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -33,7 +35,7 @@ class Formulation:
     def __init__(self, instance: Instance, hubs: Sequence[int] | None = None) -> None:
         self.instance, self.hubs_given = instance, hubs is not None
         self.nodes = range(instance.n)
-        self.sites = list(self.nodes) if hubs is None else sorted(hubs)
+        self.sites = sorted(instance.sites.candidates.tolist() if hubs is None else hubs)
         # A trip and its return are alike, so only the published model itself needs both.
         self.trips = list((permutations if hubs is None else combinations)(self.nodes, 2))
         self.length = (instance.network.distance * (SCALED_RADIUS / instance.limit)).tolist()
@@ -62,8 +64,8 @@ class Formulation:
         new, params = self.model.binaries.add, self.instance.params
         self.Y = {k: new() for k in self.sites}
         self.Z = {link: new() for link in combinations(self.sites, 2)}
-        if self.hubs_given or self.instance.n == 1:
-            for hub in self.Y.values():
+        for k, hub in self.Y.items():
+            if self.hubs_given or self.instance.n == 1 or self.instance.sites.is_open[k]:
                 hub.setlb(1)
         spokes = [(i, k) for i in self.nodes for k in self.sites if k != i]
         if self.instance.single:
@@ -82,7 +84,7 @@ class Formulation:
 
     def _add(self, rows: Rows) -> None:
         for row in rows:
-            if row is not True:  # with the hubs given, some rows have no variable left
+            if row is not True:  # where nodes cannot be hubs, some rows have no variable left
                 self.model.rows.add(row)
 
     def link(self, k: int, l: int) -> Any:

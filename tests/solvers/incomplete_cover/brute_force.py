@@ -6,15 +6,19 @@ from itertools import combinations, product
 import numpy as np
 
 
-def optimum(network, alpha, beta, allocation, hub_cost=1.0, hub_link_cost=1.0):
+def optimum(network, alpha, beta, allocation, hub_cost=1.0, hub_link_cost=1.0, open_hubs="", closed_hubs=""):
     """The least cost, or None. Skips only the counts of hubs and links that cost no less than the best."""
     best = math.inf
+    opened, closed = (
+        {network.names.index(name) for name in key.split("/") if name} for key in (open_hubs, closed_hubs)
+    )
     for size in range(1, network.n + 1):
         for links in range(size * (size - 1) // 2 + 1):
             cost = hub_cost * size + hub_link_cost * links
             if cost < best and any(
                 least_radius(network.distance, hubs, links, alpha, allocation) <= beta * (1 + 1e-9)
                 for hubs in combinations(range(network.n), size)
+                if opened <= set(hubs) and closed.isdisjoint(hubs)
             ):
                 best = cost
     return best if best < math.inf else None

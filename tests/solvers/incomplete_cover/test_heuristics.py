@@ -3,10 +3,10 @@ from hypothesis import given
 
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.incomplete_cover import PROBLEM
-from hubsweep.solvers.incomplete_cover.heuristics import connection
+from hubsweep.solvers.incomplete_cover.heuristics import connection, heur1
 from hubsweep.solvers.incomplete_cover.heuristics.partial_solution import PartialSolution
 from hubsweep.solvers.incomplete_cover.heuristics.repair import finish
-from tests.solvers.incomplete_cover.cases import ALLOCATIONS, instances, line, solve
+from tests.solvers.incomplete_cover.cases import ALLOCATIONS, instances, line, network_of, solve
 
 
 @pytest.mark.parametrize("allocation", ALLOCATIONS)
@@ -71,8 +71,10 @@ def test_the_repair_is_counted():
         (connection.c2_plus, 15, None, None),
         (connection.c3, 12, [[0], [0], [2], [3]], {(0, 2), (0, 3)}),
         (connection.c3, 14, None, None),
-        (connection.c3_plus, 14, [[0], [0, 3], [2], [3]], {(0, 2), (0, 3)}),
-        (connection.c3_plus, 15, None, None),
+        (connection.c3_plus_or_c4, 14, [[0], [0, 3], [2], [3]], {(0, 2), (0, 3)}),
+        (connection.c3_plus_or_c4, 15, [[0], [1], [2], [3]], {(0, 1), (0, 2), (0, 3), (1, 3)}),
+        (connection.c3_plus_for_all, 14, [[0], [0, 3], [2], [3]], {(0, 2), (0, 3)}),
+        (connection.c3_plus_for_all, 15, None, None),
         (connection.c4, 15, [[0], [1], [2], [3]], {(0, 1), (0, 2), (0, 3), (1, 3)}),
     ],
 )
@@ -85,3 +87,35 @@ def test_the_connection_steps(step, outer, hubs_of, links):
     assert step(partial, 3, 0) == (hubs_of is not None)
     assert partial.hubs_of == (hubs_of or [[0], [0], [2], []])
     assert partial.links == (links or {(0, 2)})
+
+
+def partial_on(network, **keys):
+    return PartialSolution(PROBLEM.instance(network, PROBLEM.params(alpha=0.5, beta=10, **keys)))
+
+
+def test_c3_plus_and_c4_go_pair_by_pair():
+    """The outer node at 14 misses both members of the hub at 0. That at 4 can join it, that at -4 cannot."""
+    partial = partial_on(line(0, 4, -4, 14), allocation="multiple")
+    partial.open(0)
+    connection.assign_circle(partial, 0)
+    connection.connect(partial, [3], 0, connection.MULTIPLE_STEPS)
+    assert partial.hubs_of == [[0], [0, 3], [2], [3]]
+
+
+@pytest.mark.parametrize(("allocation", "reaches"), [("single", False), ("multiple", True)])
+def test_a_node_may_reach_a_hub_over_one_that_it_is_not_assigned_to(allocation, reaches):
+    partial = partial_on(line(0, 5, 14), allocation=allocation)
+    partial.open(0)
+    partial.open(2, 0)
+    partial.assign(1, 0)
+    assert partial.reaches(1, 2) == reaches
+
+
+@pytest.mark.parametrize(("allocation", "promoted"), [("single", 2), ("multiple", 1)])
+def test_heur1_promotes_the_node_that_the_appendix_names(allocation, promoted):
+    """B has the longer spoke in one order of the nodes, and C in the other. Either as a hub would do."""
+    for spokes in ((3, 4), (4, 3)):
+        b, c = spokes
+        distance = [[0, b, 11, 12], [b, 0, 11, 11], [11, 11, 0, c], [12, 11, c, 0]]
+        partial = heur1.construct(partial_on(network_of(distance), allocation=allocation).instance)
+        assert partial.hubs == [0, 3, promoted]
