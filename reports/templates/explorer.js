@@ -1,5 +1,4 @@
-// Draws the data of explorer/catalogue.py. Users' text reaches the page only as text nodes, on the canvas, or
-// through Bokeh's tooltip fields, which escape it.
+// Draws the data of explorer/catalogue.py. Users' text reaches the page only as text nodes, or on the canvas.
 "use strict";
 (() => {
   const data = JSON.parse(document.getElementById("explorer-data").textContent);
@@ -47,9 +46,10 @@
       background_fill_color: "white", background_fill_alpha: 0.65,
     }),
   ];
+  const tooltips = ({ data: { name, detail } }, { index }) =>
+    element("div", element("b", name[index]), element("br"), detail[index]);
   const hover = (renderer, attachment) => model("HoverTool", {
-    renderers: [renderer], tooltips: "<b>@name</b><br>@detail", line_policy: "interp", attachment, limit: 1,
-    visible: false,
+    renderers: [renderer], tooltips, line_policy: "interp", attachment, limit: 1, visible: false,
   });
   const ranges = frame.map(end => model("Range1d", { start: 0, end, bounds: [0, end] }));
   const plot = model("Plot", {

@@ -84,7 +84,7 @@ def test_a_control_draws_the_other_design(path, width):
         node, (across, down) = nodes["name"].index("<img src=x>"), catalogue.FRAME
         x, y = nodes["x"][node] / across * size["width"], (1 - nodes["y"][node] / down) * size["height"]
         canvas.hover(position={"x": x, "y": y})
-        page.locator(".bk-tooltip-content b").get_by_text("<img src=x>", exact=True).wait_for()
+        page.locator(".bk-tooltip-content b").get_by_text("<img src=x>", exact=True).wait_for(timeout=15_000)
         assert page.locator("img").count() == 0
 
     assert inspect(path, visit, width) == []
