@@ -68,8 +68,8 @@ def _unpack(code: OwnCode, folder: Path) -> Unpacked:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)
             path.chmod(0o400)  # or one run could change what the next reads
-        for path in (code.base, *(Path(file.path).parent for file in code.files)) if data else ():
-            copy_of(path, partial).mkdir(parents=True, exist_ok=True)
+        for home in [Path(code.base), *(Path(file.path).parent for file in code.files)] if data else []:
+            copy_of(home, partial).mkdir(parents=True, exist_ok=True)
         try:
             partial.rename(folder)
         except OSError:  # another worker was first

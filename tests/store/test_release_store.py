@@ -13,7 +13,11 @@ from hubsweep.storage.schema import STUDY_RUNS
 SAVED = Path(__file__).with_name("format-1-all-methods")
 STUDY, STORE = SAVED / "study.toml", SAVED / "results"
 
-RAISED = set()
+RAISED = {
+    ("incomplete-cover", "heur1"),
+    ("incomplete-cover", "heur2"),
+    ("multiperiod-cover", "benders"),
+}
 """The methods whose versions were raised since, as (problem, method). Only their runs are to do."""
 
 
