@@ -2,7 +2,8 @@
 
 1. Plan. `prepare` checks the request and finds the runs that the store lacks. It returns the `SweepState`
    that the other steps take.
-2. Dispatch. `Dispatcher` sends those runs to Dask workers, where `tasks/execute.py` turns each into rows.
+2. Dispatch. `Dispatcher` sends those runs to Dask workers, the short ones in batches. There
+   `tasks/batch.py` turns a batch into a table of rows.
 3. Commit. `Committer` writes the rows to the store as they arrive.
 4. Aggregate. `summarise` writes the study's statistics and its report.
 

@@ -71,12 +71,15 @@ def solve_network(
     )
 
 
-def call(function: Callable[..., object], options: object, run: Run) -> Result:
-    """Run a method, which may return a `Result`, a bare design or nothing."""
+def call(
+    function: Callable[..., object], options: object, run: Run, start: Callable[[], object] = lambda: None
+) -> Result:
+    """Run a method, which may return a `Result`, a bare design or nothing. `start` is called just before."""
     with ticking(run.clock):
         with off_the_clock():
             reset_scheduler()
             prepare(function, options, run)
+        start()
         returned = function(run.instance, options, run)
         return _as_result(run.problem, returned)
 

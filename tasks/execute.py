@@ -1,4 +1,4 @@
-"""One run from start to rows."""
+"""One run from start to rows. `batch.py` does several at once."""
 
 from collections.abc import Callable
 from datetime import UTC, datetime
@@ -8,7 +8,8 @@ from hubsweep.solvers.core.run import Progress
 from hubsweep.solvers.core.verdict import Status
 from hubsweep.tasks.process.messages import Ending
 from hubsweep.tasks.process.supervisor import Attempt, Supervisor
-from hubsweep.tasks.rows import Row, make_rows
+from hubsweep.tasks.process.watch import Caller
+from hubsweep.tasks.rows import CaseFacts, Row, make_rows
 
 COMPILING_NOTICE = "Compiling search kernels. This happens once after an install, and is not timed."
 
@@ -19,11 +20,11 @@ def execute(
     cancelled: Callable[[], bool] = lambda: False,
     on_compile: Callable[[], object] = lambda: None,
 ) -> list[Row]:
-    started_at = datetime.now(UTC)
-    return make_rows(job, supervisor.run(job, cancelled, on_compile), started_at)
+    (attempt,) = supervisor.run([job], Caller(cancelled, on_compile))
+    return make_rows(job, attempt, CaseFacts(job.case))
 
 
 def failed_rows(job: Job, status: Status, error: str) -> list[Row]:
     """The row of a run that no worker could bring to an end."""
-    attempt = Attempt(Ending(0.0, failure=status, error=error), Progress())
-    return [row | {"host": None, "cpu": None} for row in make_rows(job, attempt, datetime.now(UTC))]
+    attempt = Attempt(Ending(0.0, failure=status, error=error), Progress(), datetime.now(UTC))
+    return [row | {"host": None, "cpu": None} for row in make_rows(job, attempt, CaseFacts(job.case))]

@@ -3,13 +3,13 @@
 import math
 import platform
 from collections.abc import Sequence
-from dataclasses import asdict, replace
-from datetime import datetime
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from hubsweep.grids.planning.fronts import step_at
 from hubsweep.grids.planning.hashing import canonical
-from hubsweep.grids.planning.job import Job
+from hubsweep.grids.planning.job import Case, Job
 from hubsweep.solvers.core.front import BUDGET
 from hubsweep.solvers.core.parameters import axis_values
 from hubsweep.solvers.core.result import Result
@@ -24,33 +24,61 @@ Row = dict[str, Any]
 MAX_TRACE_POINTS = 2000
 
 
-def make_rows(job: Job, attempt: Attempt, started_at: datetime) -> list[Row]:
+class CaseFacts:
+    """What the runs of one instance share, worked out once for all of them."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+
+    @cached_property
+    def instance(self) -> Any:
+        return self.case.instance()
+
+    @cached_property
+    def columns(self) -> Row:
+        case = self.case
+        keys = {**case.network_keys, **case.params}
+        return {
+            "instance_id": case.instance_id,
+            "network_id": case.network.digest,
+            "problem": case.problem_name,
+            **axis_values(keys),
+            "params": canonical(keys),
+        }
+
+
+def make_rows(job: Job, attempt: Attempt, facts: CaseFacts) -> list[Row]:
     """One row or, for a method that returns a whole front, one a point, with the time split evenly."""
     ending, progress = attempt.ending, attempt.progress
-    steps = _judge(job, attempt)
+    steps = _judge(facts, attempt)
     if job.front_id is None or not job.config.whole_front:
         steps = steps[:1]
-    rows = []
+    rows: list[Row] = []
     for step in steps:
         own = step_at(job, getattr(step.instance.params, BUDGET)) if job.case.is_front else job
-        rows.append(_identity(own) | _answer(own, step, attempt) | _cost(job, step, attempt, len(steps)))
-        rows[-1] |= {
-            "trace": [] if len(rows) > 1 else _trace(progress.trace, step.verdict, ending.seconds),
-            "started_at": started_at,
-            "host": platform.node(),
-            "cpu": cpu_name(),
-            "code_version": code_version(),
-            "solver_version": progress.solver_version,
-        }
+        rows.append(
+            {
+                **_identity(own),
+                **(facts if own is job else CaseFacts(own.case)).columns,
+                **_answer(own, step, attempt),
+                **_cost(job, step, attempt, len(steps)),
+                "trace": [] if rows else _trace(progress.trace, step.verdict, ending.seconds),
+                "started_at": attempt.started_at,
+                "host": platform.node(),
+                "cpu": cpu_name(),
+                "code_version": code_version(),
+                "solver_version": progress.solver_version,
+            }
+        )
     return rows
 
 
-def _judge(job: Job, attempt: Attempt) -> Sequence[Step]:
+def _judge(facts: CaseFacts, attempt: Attempt) -> Sequence[Step]:
     """A failed run keeps the best design that it reported, if that design is sound."""
-    ending, case = attempt.ending, job.case
+    ending, case = attempt.ending, facts.case
     result = ending.result or Result(message=None if ending.failure else "killed past its time limit")
     try:
-        steps = judge_steps(case.problem, case.instance(), result, attempt.progress)
+        steps = judge_steps(case.problem, facts.instance, result, attempt.progress)
     except Exception as error:
         verdict = Verdict("invalid", message=f"the checker cannot read the design: {error!r}")
         steps = (Step((case.with_budget(None) if case.is_front else case).instance(), Result(), verdict),)
@@ -61,13 +89,9 @@ def _judge(job: Job, attempt: Attempt) -> Sequence[Step]:
 
 
 def _identity(job: Job) -> Row:
-    case, config = job.case, job.config
-    keys = {**case.network_keys, **case.params}
+    config = job.config
     return {
         "run_id": job.run_id,
-        "instance_id": case.instance_id,
-        "network_id": case.network.digest,
-        "problem": case.problem_name,
         "method": config.method,
         "method_version": config.version,
         "options": config.shown,
@@ -75,8 +99,6 @@ def _identity(job: Job) -> Row:
         "seed": job.seed,
         "label": job.label,
         "front_id": job.front_id,
-        **axis_values(keys),
-        "params": canonical(keys),
     }
 
 
@@ -126,7 +148,7 @@ def _trace(points: Sequence[TracePoint], verdict: Verdict, seconds: float) -> li
     kept = list(points[:: math.ceil(len(points) / MAX_TRACE_POINTS) or 1])
     if verdict.objective is not None or verdict.bound is not None:
         kept.append(TracePoint(seconds, _number(verdict.objective), _number(verdict.bound)))
-    return [asdict(point) for point in kept]
+    return [dict(vars(point)) for point in kept]
 
 
 def _number(value: float | None) -> float | None:

@@ -4,21 +4,25 @@ import asyncio
 import contextlib
 import itertools
 import pickle
+import time
 import uuid
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from distributed import Client, Future, Status
 
 from hubsweep.flows.clusters.shutdown_notice import ACTION
-from hubsweep.flows.clusters.worker import COMPILING_TOPIC, run_job
+from hubsweep.flows.clusters.worker import COMPILING_TOPIC, run_batch
 from hubsweep.grids.planning.job import Job
 from hubsweep.solvers.core.errors import SweepStopped
 from hubsweep.tasks.execute import COMPILING_NOTICE
 from hubsweep.tasks.origin import code_version
 
 FETCH_SECONDS = 20
+
+COMPILING_SECONDS = 10.0
+"""How often to say how far the compiling of a method is."""
 
 
 class ClusterLost(SweepStopped):
@@ -46,7 +50,8 @@ class Pool:
         self._admitted: dict[str, bool] = {}
         self._told: set[str] = set()
         self.slots = 0
-        client.subscribe_topic(COMPILING_TOPIC, lambda event: self._tell_once(COMPILING_NOTICE))
+        self._compiling_told: dict[str, float] = {}
+        client.subscribe_topic(COMPILING_TOPIC, lambda event: self._tell_of_compiling(*event[1]))
 
     @property
     def all_refused(self) -> bool:
@@ -69,16 +74,16 @@ class Pool:
             return False
         return ACTION in (event.get("action") for _, event in events if isinstance(event, dict))
 
-    def submit(self, job: Job, worker: str | None = None) -> Future:
-        """Send a run to any worker, or only to `worker`: if that has left, the run waits for ever."""
+    def submit(self, jobs: Sequence[Job], worker: str | None = None) -> Future:
+        """Send a batch to any worker, or only to `worker`: if that has left, the batch waits for ever."""
         # Each attempt has its own key, or Dask could answer with the error of the one before.
-        key = f"run-{self._sweep}{job.run_id[:16]}{next(self._submissions):08x}"
+        key = f"run-{self._sweep}{jobs[0].run_id[:16]}{next(self._submissions):08x}"
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")  # a large network goes with each run
+            warnings.filterwarnings("ignore", "Sending large graph")  # a large network goes with a batch
             return self._client.submit(
-                run_job,
+                run_batch,
                 key,
-                pickle.dumps(job),
+                pickle.dumps(jobs),  # which holds each network and each user's code once
                 key=key,
                 resources={self._resource: 1},
                 fifo_timeout="0ms",
@@ -86,7 +91,7 @@ class Pool:
             )
 
     def gather(self, futures: list[Future]) -> dict[Future, bytes]:
-        """The results of finished runs, or none if a worker has just taken one of them with it."""
+        """The results of finished batches, or none if a worker has just taken one of them with it."""
 
         async def fetch() -> list[bytes]:
             return await asyncio.wait_for(self._client.gather(futures, asynchronous=True), FETCH_SECONDS)
@@ -146,6 +151,15 @@ class Pool:
                     f'Refused the worker "{workers[address]["name"]}" at {address}: it has {has}, and '
                     f"this sweep has hubsweep {wanted}. Install the same code there."
                 )
+
+    def _tell_of_compiling(self, key: str, method: str = "", ready: int = 0, known: int = 0) -> None:
+        if self._sweep not in key:  # another sweep on the same cluster
+            return
+        self._tell_once(COMPILING_NOTICE)
+        now = time.monotonic()
+        if method and now >= self._compiling_told.setdefault(method, now) + COMPILING_SECONDS:
+            self._compiling_told[method] = now
+            self._notify(f"Compiling for {method}: {ready} of at most {known} kernels are ready.")
 
     def _tell_once(self, message: str) -> None:
         if message not in self._told:

@@ -1,4 +1,4 @@
-"""The Dask task of one run. Workers import this, so it must not import Prefect."""
+"""The Dask task of one batch of runs. Workers import this, so it must not import Prefect."""
 
 import pickle
 import threading
@@ -7,8 +7,11 @@ from collections.abc import Callable
 
 from distributed import get_worker
 
-from hubsweep.tasks.execute import execute
-from hubsweep.tasks.process.supervisor import Cancelled, Supervisor
+from hubsweep.grids.planning.job import Job
+from hubsweep.solvers.timing.clock import Compiled
+from hubsweep.tasks.batch import execute_batch
+from hubsweep.tasks.process.supervisor import Supervisor
+from hubsweep.tasks.process.watch import Caller, Cancelled
 from hubsweep.tasks.rows import Row
 
 COMPILING_TOPIC = "hubsweep-compiling"
@@ -19,7 +22,7 @@ SHUTDOWN_SECONDS = 2.0
 _of_thread = threading.local()
 
 
-def run_job(key: str, pickled_job: bytes) -> bytes:
+def run_batch(key: str, pickled_jobs: bytes) -> bytes:
     """Jobs and rows travel as bytes, which Dask neither walks through nor hashes."""
     worker = get_worker()
     if not hasattr(_of_thread, "supervisor"):
@@ -31,12 +34,16 @@ def run_job(key: str, pickled_job: bytes) -> bytes:
         return task is None or task.state == "cancelled" or worker.status.name in ("closing", "closed")
 
     def on_compile() -> None:
-        worker.log_event(COMPILING_TOPIC, key)
+        worker.log_event(COMPILING_TOPIC, [key])
 
-    rows = execute(pickle.loads(pickled_job), _of_thread.supervisor, cancelled, on_compile)
-    if any(map(_was_killed, rows)):
+    def on_compiled(job: Job, compiled: Compiled) -> None:
+        worker.log_event(COMPILING_TOPIC, [key, " ".join(job.group), *compiled])
+
+    caller = Caller(cancelled, on_compile, on_compiled)
+    result = execute_batch(pickle.loads(pickled_jobs), _of_thread.supervisor, caller)
+    if any(run.failure and _was_killed(run.failure) for run in result.done):
         _await_shutdown(cancelled)
-    return pickle.dumps(rows)
+    return pickle.dumps(result)
 
 
 def _was_killed(row: Row) -> bool:

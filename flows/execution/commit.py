@@ -1,15 +1,17 @@
 """Commit rows in the background, so that a slow or absent store does not leave a worker idle."""
 
-import pickle
 import threading
 import time
 from collections.abc import Callable, Sequence
 from typing import Self
 
+import pyarrow as pa
+
 from hubsweep.flows.execution.outcome import SweepCancelled
 from hubsweep.grids.planning.job import Job
 from hubsweep.grids.planning.resume import member
 from hubsweep.solvers.core.errors import SweepStopped
+from hubsweep.storage.schema import RUNS
 from hubsweep.storage.store import Store, StoreUnavailable
 from hubsweep.storage.store.outage import Outage
 from hubsweep.tasks.rows import Row
@@ -17,7 +19,7 @@ from hubsweep.tasks.rows import Row
 COMMIT_SECONDS = 1.0
 
 BACKLOG_BYTES = 32 * 2**20
-"""With this much waiting for the store, measured as pickled rows, no further run should start."""
+"""With this much waiting for the store, measured as Arrow tables, no further run should start."""
 
 
 class Committer:
@@ -37,7 +39,7 @@ class Committer:
     ) -> None:
         self._store, self._study, self._replace = store, study, replace_failed
         self._notify, self._check_cancel = notify, check_cancel
-        self._waiting: list[tuple[Job, Sequence[Row], int]] = []
+        self._waiting: list[tuple[pa.Table, list[Row], int]] = []
         self._added_bytes = self._stored_bytes = 0  # each is written by one thread
         self._outage = Outage(notify)
         self._error: Exception | None = None
@@ -49,12 +51,21 @@ class Committer:
     def full(self) -> bool:
         return self._added_bytes - self._stored_bytes >= BACKLOG_BYTES
 
+    @property
+    def _runs_waiting(self) -> int:
+        return sum(len(rows) for rows, _, _ in self._waiting[:])
+
     def add(self, job: Job, rows: Sequence[Row]) -> None:
-        was_full, size = self.full, len(pickle.dumps(rows))
+        steps = [(job, row["run_id"]) for row in rows] if job.front_id else []
+        self.add_table(pa.Table.from_pylist(rows, RUNS), steps)
+
+    def add_table(self, rows: pa.Table, steps: Sequence[tuple[Job, str]]) -> None:
+        """`steps` are the job and the id of each row that is a step of a front, which joins the study."""
+        was_full, size = self.full, rows.get_total_buffer_size()
         self._added_bytes += size
-        self._waiting.append((job, rows, size))
+        self._waiting.append((rows, [member(self._study, *step) for step in steps], size))
         if self.full and not was_full:
-            self._notify(f"{len(self._waiting):,} runs wait for the store. No more start until it has them.")
+            self._notify(f"{self._runs_waiting:,} runs wait for the store. No more start until it has them.")
 
     def flush(self) -> None:
         """Wait until every row that was added is stored."""
@@ -93,11 +104,11 @@ class Committer:
 
     def _commit(self) -> None:
         batch = self._waiting[:]
-        steps = [
-            member(self._study, job, row["run_id"]) for job, rows, _ in batch if job.front_id for row in rows
-        ]
-        self._store.extend_plan(self._study, steps)
-        self._store.commit([row for _, rows, _ in batch for row in rows], replace=self._replace)
+        if not batch:
+            return
+        self._store.extend_plan(self._study, [step for _, steps, _ in batch for step in steps])
+        table = pa.concat_tables(rows for rows, _, _ in batch).combine_chunks()
+        self._store.commit(table, replace=self._replace)
         del self._waiting[: len(batch)]
         self._stored_bytes += sum(size for _, _, size in batch)
 
@@ -117,7 +128,7 @@ class Committer:
             self._thread.join()
             if self._waiting:
                 self._notify(
-                    f"{len(self._waiting):,} runs could not be stored. The next sweep does them again."
+                    f"{self._runs_waiting:,} runs could not be stored. The next sweep does them again."
                 )
         if kind is None:
             self.check()

@@ -1,4 +1,4 @@
-"""Send the queued runs to the workers through a bounded window, and take in the rows."""
+"""Send the queued runs to the workers in batches, through a bounded window, and take in the rows."""
 
 import contextlib
 import pickle
@@ -9,20 +9,22 @@ import time
 from distributed import Future, KilledWorker
 
 from hubsweep.flows.clusters.pool import ClusterLost, Pool
+from hubsweep.flows.execution.batches import Batcher
 from hubsweep.flows.execution.commit import Committer
 from hubsweep.flows.execution.losses import Losses
 from hubsweep.flows.execution.outcome import SweepCancelled
 from hubsweep.flows.execution.progress import SweepProgress
 from hubsweep.grids.planning.job import Job
 from hubsweep.grids.planning.run_queue import RunQueue
+from hubsweep.grids.planning.stored import Ended
+from hubsweep.solvers.core.verdict import Status
+from hubsweep.tasks.batch import BatchResult, Done
 from hubsweep.tasks.execute import failed_rows
-from hubsweep.tasks.process.supervisor import Cancelled
-from hubsweep.tasks.rows import Row
+from hubsweep.tasks.process.watch import Cancelled
 
-SHORT_SECONDS = 0.25
-SHORT_RUNS_AHEAD = 8
-"""Short runs are sent ahead, to hide the round trip. Long ones are not: one could wait behind another
-while a worker stands idle."""
+SHORT_BATCHES_AHEAD = 2
+"""Batches of short runs are sent ahead, to hide the round trip. Long runs are not: one could wait behind
+another while a worker stands idle."""
 
 
 class Dispatcher:
@@ -30,10 +32,9 @@ class Dispatcher:
         self, run_queue: RunQueue, pool: Pool, committer: Committer, progress: SweepProgress
     ) -> None:
         self._run_queue, self._pool, self._committer, self._progress = run_queue, pool, committer, progress
-        self._running: dict[Future, Job] = {}
+        self._batcher = Batcher(run_queue)
+        self._running: dict[Future, list[Job]] = {}
         self._ended: queue.SimpleQueue[Future] = queue.SimpleQueue()
-        self._recent: dict[tuple[str, str], float] = {}
-        self._next: Job | None = None
         self._losses = Losses()
         self._alone: dict[Future, str] = {}  # the runs that have a worker to themselves, and its address
 
@@ -52,34 +53,30 @@ class Dispatcher:
                 self._fill()
                 self._collect()
         finally:
-            for future, job in self._running.items():
+            for future, batch in self._running.items():
                 with contextlib.suppress(Exception):
                     if future.status == "finished":
-                        self._committer.add(job, pickle.loads(future.result(timeout=5)))
+                        self._commit(batch, pickle.loads(future.result(timeout=5)))
                     future.release()
 
     def _fill(self) -> None:
+        """Hand out runs. Nothing else does, so to return early here is to pause the sweep."""
         if self._committer.full:
             return
-        while not self._alone and (job := self._next or self._take()) is not None:
-            self._next = job
-            short = self._recent.get(job.group, SHORT_SECONDS) < SHORT_SECONDS
-            if len(self._running) >= self._pool.slots * (SHORT_RUNS_AHEAD if short else 1):
+        again, slots = self._losses.again, self._pool.slots
+        while not self._alone and (job := again[0][0] if again else self._batcher.peek()) is not None:
+            if len(self._running) >= slots * (SHORT_BATCHES_AHEAD if self._batcher.is_short(job) else 1):
                 return
-            self._submit(job)
-            self._next = None
+            self._submit(again.popleft() if again else self._batcher.take(self._progress.all.left, slots))
         # When nothing else is left to run, each of the runs that were often lost gets a worker to itself.
         if self._losses.alone and len(self._running) == len(self._alone):
             for worker in set(self._pool.workers).difference(self._alone.values()):
                 if self._losses.alone:
-                    self._alone[self._submit(self._losses.alone.popleft(), worker)] = worker
+                    self._alone[self._submit([self._losses.alone.popleft()], worker)] = worker
 
-    def _take(self) -> Job | None:
-        return self._losses.again.popleft() if self._losses.again else self._run_queue.take()
-
-    def _submit(self, job: Job, worker: str | None = None) -> Future:
-        future = self._pool.submit(job, worker)
-        self._running[future] = job
+    def _submit(self, batch: list[Job], worker: str | None = None) -> Future:
+        future = self._pool.submit(batch, worker)
+        self._running[future] = batch
         future.add_done_callback(self._ended.put)
         return future
 
@@ -115,29 +112,42 @@ class Dispatcher:
             self._lost(future, count, error.last_worker.address)
         elif isinstance(error, Cancelled):  # its worker is shutting down
             self._lost(future, 1, None)
+        elif len(self._running[future]) > 1:  # find the run that is the cause
+            self._losses.split(self._release(future))
         else:
-            text = f"the worker could not run it: {error!r}"
-            self._finish(future, failed_rows(self._running[future], "error", text))
+            self._give_up(self._release(future)[0], "error", f"the worker could not run it: {error!r}")
 
     def _lost(self, future: Future, count: int, worker: str | None) -> None:
-        job = self._running[future]
         if gone := worker or self._alone.get(future):
             self._pool.forget(gone)
         suspect = future in self._alone and worker is not None and not self._pool.was_shut_down(worker)
-        if reason := self._losses.record(job, count, suspect):
-            self._finish(future, failed_rows(job, "crashed", reason))
-        else:
-            self._release(future)
+        batch = self._release(future)
+        if len(batch) > 1:
+            self._losses.split(batch)
+        elif reason := self._losses.record(batch[0], count, suspect):
+            self._give_up(batch[0], "crashed", reason)
 
-    def _finish(self, future: Future, rows: list[Row]) -> None:
-        job = self._running[future]
+    def _finish(self, future: Future, result: BatchResult) -> None:
+        self._commit(self._running[future], result)
+        batch = self._release(future)
+        self._batcher.finish(batch, result.done)
+        for run in result.done:
+            self._record(batch[run.place], run)
+
+    def _commit(self, batch: list[Job], result: BatchResult) -> None:
+        steps = [(batch[run.place], run_id) for run in result.done for run_id in run.steps]
+        self._committer.add_table(result.table, steps)
+
+    def _give_up(self, job: Job, status: Status, reason: str) -> None:
+        rows = failed_rows(job, status, reason)
         self._committer.add(job, rows)
-        self._release(future)
-        seconds = sum(row["seconds"] for row in rows)
-        self._recent[job.group] = max(seconds, 0.8 * self._recent.get(job.group, 0.0))
-        self._progress.record(job, rows, self._run_queue.finish(job, rows))
+        self._record(job, Done.of(0, 0.0, rows))
 
-    def _release(self, future: Future) -> None:
-        del self._running[future]
+    def _record(self, job: Job, run: Done) -> None:
+        new_jobs = self._run_queue.note(job, Ended(run.status, run.seconds, run.next_epsilon))
+        self._progress.record(job, run.failure, new_jobs)
+
+    def _release(self, future: Future) -> list[Job]:
         self._alone.pop(future, None)
         future.release()  # or Dask would run it again if its worker were lost
+        return self._running.pop(future)

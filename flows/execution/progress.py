@@ -1,12 +1,10 @@
 """How far a sweep has come, in all and for each problem and method."""
 
 import threading
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from hubsweep.grids.planning.job import Job
 from hubsweep.grids.planning.run_queue import RunCounts
-from hubsweep.solvers.core.verdict import FAILED
 from hubsweep.tasks.rows import Row
 
 KEPT_FAILURES = 20
@@ -68,14 +66,14 @@ class SweepProgress:
         self.all.done, self.all.later = counts.stored.total() - self.all.failed, counts.later.total()
         self.stored = counts.stored.total() - self.solved
 
-    def record(self, job: Job, rows: Sequence[Row], new_jobs: int) -> None:
+    def record(self, job: Job, failure: Row | None, new_jobs: int) -> None:
+        """`failure` is a row of the run that failed, if there is one."""
         group = self.groups[job.group]
-        failed = [row for row in rows if row["status"] in FAILED]
-        if failed and len(group.failures) < KEPT_FAILURES:
-            group.failures.append(Failure(*(failed[0][name] for name in Failure.__annotations__)))
+        if failure and len(group.failures) < KEPT_FAILURES:
+            group.failures.append(Failure(*(failure[name] for name in Failure.__annotations__)))
         for count in (group, self.all):
-            count.done += not failed
-            count.failed += bool(failed)
+            count.done += not failure
+            count.failed += bool(failure)
             count.left += new_jobs - 1
         self.solved += 1
         if not (group.left or group.later):

@@ -1,7 +1,8 @@
 """One run, before it is run: an instance, a way to solve it, and the hashes that identify it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from operator import attrgetter
 from typing import Any
 
 from hubsweep.grids.planning.hashing import canonical, digest
@@ -88,18 +89,37 @@ class Job:
         label: str | None,
         timed_by: tuple[str, ...],
     ) -> "Job":
-        """The limit of an equal-time run enters its identity as `timed_by`, so it is known in advance."""
-        seed = int(digest(str(study_seed), case.instance_id, str(repeat), length=8), 16) // 2
-        who = (case.instance_id, config.method, config.shown, str(repeat), label or "")
-        limits = (*(timed_by or [repr(config.time_limit)]), str(config.memory_limit))
-        run_id = digest(*who, config.version, str(seed), *limits)
+        run_id, slot, seed = identify(case, config, repeat, study_seed, label, timed_by)
         front_id = run_id if case.is_front else None
-        if case.is_front and not config.whole_front:
+        if front_id and not config.whole_front:
             case = case.with_budget(None)
-        return Job(
-            run_id, digest(*who), case, config, repeat, seed, label, timed_by, front_id, None, front_id
-        )
+        return Job(run_id, slot, case, config, repeat, seed, label, timed_by, front_id, None, front_id)
 
     @property
     def group(self) -> tuple[str, str]:
         return self.case.problem_name, self.config.method
+
+    def __reduce__(self) -> tuple[type["Job"], tuple[Any, ...]]:
+        """Several times as fast as a frozen dataclass's own pickling."""
+        return Job, _FIELDS_OF(self)
+
+
+_FIELDS_OF = attrgetter(*(field.name for field in fields(Job)))
+
+
+def identify(
+    case: Case,
+    config: MethodConfig,
+    repeat: int,
+    study_seed: int,
+    label: str | None,
+    timed_by: tuple[str, ...],
+) -> tuple[str, str, int]:
+    """A run's id, slot and seed.
+
+    The limit of an equal-time run enters its identity as `timed_by`, so it is known in advance.
+    """
+    seed = int(digest(str(study_seed), case.instance_id, str(repeat), length=8), 16) // 2
+    who = (case.instance_id, config.method, config.shown, str(repeat), label or "")
+    limits = (*(timed_by or [repr(config.time_limit)]), str(config.memory_limit))
+    return digest(*who, config.version, str(seed), *limits), digest(*who), seed

@@ -7,14 +7,14 @@ They wait as `Stage`s, which `Plan.advance` turns into runs.
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import compress
 from typing import Any
 
 from hubsweep.grids.planning import fixed_hubs, radii
 from hubsweep.grids.planning.blocks import Block, Cases, Source
 from hubsweep.grids.planning.fixed_hubs import Pairing, Scenario
 from hubsweep.grids.planning.hashing import canonical
-from hubsweep.grids.planning.job import Case, Job, MethodConfig
+from hubsweep.grids.planning.job import Case, Job, MethodConfig, identify
 from hubsweep.grids.planning.method_configs import expand_configs
 from hubsweep.grids.spec.axes import Axis, Radius, combinations, count, require_modest
 from hubsweep.grids.spec.error_context import error_context
@@ -113,33 +113,52 @@ class Plan:
                     self.left_out.append(str(error))
         return advanced
 
-    def jobs(self, longest_first: bool = True) -> Iterator[Job]:
-        """Each run once, however many grids hold it."""
-        seen: set[str] = set()
-        for job in self._by_effort() if longest_first else chain.from_iterable(map(self._of, self.blocks)):
-            if job.run_id not in seen:
-                seen.add(job.run_id)
-                yield job
+    def jobs(self, longest_first: bool = True, chosen: Mapping[int, bytes] | None = None) -> Iterator[Job]:
+        """Each run once, however many grids hold it.
 
-    def _by_effort(self) -> Iterator[Job]:
-        """Each method's longest run leads. A broken method then shows at once, and on a fresh install the
-        workers compile different methods instead of all compiling each."""
-        blocks = sorted(self.blocks, key=lambda block: -block.effort)
+        A block whose index is in `chosen` has a byte there for each of its runs, and gives only those whose
+        byte is set. No run may be set twice.
+        """
+        order = self.by_effort() if longest_first else range(len(self.blocks))
+        chosen = chosen or {}
+        # Each method's longest run leads. A broken method then shows at once, and on a fresh install the
+        # workers compile different methods instead of waiting for each other.
         leaders: dict[tuple[str, str], Job] = {}
-        for block in blocks:
-            if first := next(self._of(block), None):
+        for index in order if longest_first else ():
+            if first := next(self._of(self.blocks[index], chosen.get(index)), None):
                 leaders.setdefault(first.group, first)
-        return chain(leaders.values(), chain.from_iterable(map(self._of, blocks)))
+        yield from leaders.values()
+        seen = {job.run_id for job in leaders.values()}
+        for index in order:
+            for job in self._of(self.blocks[index], chosen.get(index)):
+                if job.run_id not in seen:
+                    if index not in chosen:
+                        seen.add(job.run_id)
+                    yield job
 
-    def _of(self, block: Block) -> Iterator[Job]:
-        return (job for case in block.cases for job in self._repeats(block, case))
+    def by_effort(self) -> list[int]:
+        """The indices of the blocks, those with the longest runs first."""
+        return sorted(range(len(self.blocks)), key=lambda index: -self.blocks[index].effort)
 
-    def _repeats(self, block: Block, case: Case) -> Iterator[Job]:
-        timed_by = tuple(
-            sorted({job.run_id for other in block.timed_by for job in self._repeats(other, case)})
-        )
-        for repeat in range(block.repeats):
-            yield Job.of(case, block.config, repeat, self.study.seed, self.label, timed_by)
+    def identities(self, block: Block, case: Case) -> list[tuple[str, str, int]]:
+        """The id, slot and seed of each of a block's runs on `case`."""
+        timed_by, seed = self._timed_by(block, case), self.study.seed
+        return [identify(case, block.config, k, seed, self.label, timed_by) for k in range(block.repeats)]
+
+    def _of(self, block: Block, chosen: bytes | None = None) -> Iterator[Job]:
+        if chosen is not None and 1 not in chosen:
+            return
+        size = block.repeats
+        for place, case in enumerate(block.cases):
+            repeats: Iterable[int] = range(size)
+            if chosen is not None:
+                repeats = compress(repeats, chosen[place * size : (place + 1) * size])
+            timed_by = self._timed_by(block, case)
+            for repeat in repeats:
+                yield Job.of(case, block.config, repeat, self.study.seed, self.label, timed_by)
+
+    def _timed_by(self, block: Block, case: Case) -> tuple[str, ...]:
+        return tuple(sorted({run[0] for other in block.timed_by for run in self.identities(other, case)}))
 
     def _choose_methods(self, grid: Grid) -> list[MethodEntry]:
         """The entries that pass the filter and, unfiltered, those that set the time of one that does."""

@@ -1,6 +1,6 @@
 """A plan against a store: what is stored already, and which runs belong to the study."""
 
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import fields
 from itertools import islice
 from typing import Any
@@ -10,12 +10,15 @@ import pyarrow.compute as pc
 
 from hubsweep.grids.planning.job import Job
 from hubsweep.grids.planning.plan import Outcome, Plan
+from hubsweep.grids.planning.planned_runs import PlannedRuns
 from hubsweep.grids.planning.run_queue import RunQueue
 from hubsweep.grids.planning.stored import Ended, StoredRun, StoredRuns
+from hubsweep.solvers.core.verdict import FAILED
 from hubsweep.storage.schema import STUDY_RUNS
 from hubsweep.storage.store import Store
 
 _COLUMNS = [field.name for field in fields(StoredRun)]
+_ENDED = ["run_id", "status", "seconds", "next_epsilon"]
 
 
 def member(study: str, job: Job, run_id: str) -> dict[str, Any]:
@@ -38,7 +41,7 @@ def members(study: str, stored: StoredRuns, job: Job, ended: Ended | None) -> li
 
 
 def read_stored(
-    plan: Plan, store: Store, retry_failed: bool, just_failed: Container[str] = ()
+    plan: Plan, store: Store, retry_failed: bool, just_failed: Collection[str] = ()
 ) -> tuple[StoredRuns, pa.Table]:
     """The stored runs that bear on the plan, and its `study_runs`. Plans each stage that it can."""
     while True:
@@ -57,35 +60,43 @@ def _outcomes(plan: Plan, store: Store, stored: StoredRuns) -> Callable[[Job], O
 
 
 def _match(
-    plan: Plan, store: Store, retry_failed: bool, just_failed: Container[str]
+    plan: Plan, store: Store, retry_failed: bool, just_failed: Collection[str]
 ) -> tuple[StoredRuns, pa.Table]:
-    study, seeds = plan.study.name, set()
-
-    def planned_rows() -> Iterator[dict[str, Any]]:
-        for job in plan.jobs():
-            seeds.add(job.seed)
-            yield member(study, job, job.run_id)
-
-    planned = _table(planned_rows())
+    """Most runs are matched by id, in Arrow. Only the others become Python objects."""
+    planned = PlannedRuns(plan)
+    ids = planned.table["run_id"]
     runs = store.read([*_COLUMNS, "label"])
-    runs = runs.filter(pc.is_in(runs["seed"], pa.array(seeds, pa.int64())))
-    runs = runs.filter(pc.is_in(runs["label"], pa.array([plan.label], pa.string())))
-    is_planned = pc.is_in(runs["run_id"], planned["run_id"].combine_chunks())
-    own = runs.filter(is_planned)
-    columns = (own[name].to_pylist() for name in ("run_id", "status", "seconds", "next_epsilon"))
+    related = pc.and_(
+        pc.is_in(runs["seed"], planned.table["seed"]),
+        pc.is_in(runs["label"], pa.array([plan.label], pa.string())),
+    )
+    places = pc.index_in(ids, runs["run_id"])
+    wanted = pc.is_valid(runs["front_id"])
+    if places.null_count:
+        wanted = pc.or_(wanted, pc.invert(pc.is_in(runs["run_id"], ids)))
+    methods = pa.array({block.config.method for block in plan.blocks})
+    others = runs.filter(pc.and_(pc.and_(related, wanted), pc.is_in(runs["method"], methods)))
+
+    is_failure = pc.is_in(runs["status"], pa.array(FAILED)).take(places).fill_null(False).to_numpy()
+    retried = is_failure & retry_failed
+    if retried.any():
+        retried &= ~pc.is_in(ids, pa.array(just_failed, pa.string())).to_numpy()
+    plain = planned.plain_blocks(
+        set(others["method"].unique().to_pylist()), pc.is_valid(places).to_numpy(), is_failure, retried
+    )
+    is_plain = planned.in_blocks(plain)
+    own = runs.select(_ENDED).take(places.filter(planned.is_first & ~is_plain).drop_null())
     ended = {
         run_id: Ended(status, seconds or 0.0, next_budget, run_id)
-        for run_id, status, seconds, next_budget in zip(*columns, strict=True)
+        for run_id, status, seconds, next_budget in zip(*own.to_pydict().values(), strict=True)
     }
-    wanted = pc.is_valid(runs["front_id"])
-    others = runs.filter(pc.or_(wanted, pc.invert(is_planned)) if len(own) < len(planned) else wanted)
-    others = others.filter(pc.is_in(others["method"], pa.array({b.config.method for b in plan.blocks})))
     columns = (others[name].to_pylist() for name in _COLUMNS)
-    stored = StoredRuns(ended, map(StoredRun, *columns), retry_failed, just_failed)
-    if len(others):
-        known = RunQueue(plan, stored).known_runs()
-        planned = _table(row for job, answer in known for row in members(study, stored, job, answer))
-    return stored, planned
+    stored = StoredRuns(ended, map(StoredRun, *columns), retry_failed, just_failed, plain)
+    if not len(others):
+        return stored, planned.members(planned.is_first)
+    known = RunQueue(plan, stored).known_runs()
+    rest = _table(row for job, answer in known for row in members(plan.study.name, stored, job, answer))
+    return stored, pa.concat_tables([planned.members(planned.is_first & is_plain), rest])
 
 
 def superseded(plan: Plan, stored: StoredRuns) -> list[str]:

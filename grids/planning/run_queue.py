@@ -51,11 +51,20 @@ class RunQueue:
         self._stages = deque(map(self._stage, self._timed))
 
     def known_runs(self) -> Iterator[tuple[Job, Ended | None]]:
-        """Every run that is known before any starts, with its stored answer if it has one."""
-        return self._with_answers(job for timed in self._timed for job in self._jobs(timed))
+        """Every run that is known before any starts, save the plain ones, with its stored answer if any."""
+        none = dict.fromkeys(self.stored.plain, b"")
+        return self._with_answers(job for timed in self._timed for job in self._jobs(timed, none))
 
     def counts(self) -> RunCounts:
         counts = RunCounts(Counter(), Counter(), Counter(), defaultdict(float))
+        for index, plain in self.stored.plain.items():
+            if to_do := plain.to_do.count(1):
+                counts.to_do[plain.group] += to_do
+                counts.reasons[plain.group] += Counter(new=to_do - plain.retried, failed=plain.retried)
+                counts.worst_seconds[plain.group] += to_do * self._plan.blocks[index].config.time_limit
+            if plain.stored:
+                counts.stored[plain.group] += plain.stored
+                counts.failed[plain.group] += plain.failed
         for job, ended in self.known_runs():
             if ended is None:
                 counts.to_do[job.group] += 1
@@ -86,23 +95,29 @@ class RunQueue:
 
     def finish(self, job: Job, rows: Sequence[Mapping[str, Any]]) -> int:
         """Note a job's rows, and return how many new jobs they lead to."""
+        return self.note(job, Ended(rows[0]["status"], rows[0]["seconds"], rows[0]["next_epsilon"]))
+
+    def note(self, job: Job, ended: Ended) -> int:
+        """`finish`, from the little of the rows that matters here."""
         self._running -= 1
-        ended = Ended(rows[0]["status"], rows[0]["seconds"], rows[0]["next_epsilon"])
         if ended.status in FAILED:
             self.failed.add(job.run_id)
         if job.config.method in self._timers:
             self._times[job.run_id] = ended
+        if not is_walked(job):
+            return 0
         following = list(self._with_answers(next_steps(job, ended.next_budget, self._walks)))
         self.found += [(step, answer) for step, answer in following if answer is not None]
         new = [step for step, answer in following if answer is None]
         self._steps.extend(new)
         return len(new)
 
-    def _jobs(self, timed: bool) -> Iterator[Job]:
-        return (job for job in self._plan.jobs(longest_first=self._parallel) if bool(job.timed_by) == timed)
+    def _jobs(self, timed: bool, chosen: Mapping[int, bytes]) -> Iterator[Job]:
+        return (job for job in self._plan.jobs(self._parallel, chosen) if bool(job.timed_by) == timed)
 
     def _stage(self, timed: bool) -> Iterator[Job]:
-        for job, ended in self._with_answers(map(self._with_mean_time, self._jobs(timed))):
+        chosen = {index: b"" if timed else plain.to_do for index, plain in self.stored.plain.items()}
+        for job, ended in self._with_answers(map(self._with_mean_time, self._jobs(timed, chosen))):
             if ended is None:
                 yield job
             elif job.config.method in self._timers:

@@ -51,11 +51,27 @@ class StoredRun:
     next_epsilon: float | None
 
 
+@dataclass(frozen=True, slots=True)
+class PlainBlock:
+    """A block whose runs no other run depends on, and that only their own ids can answer for.
+
+    `to_do` has a byte for each run, 1 if it is to do; `retried` of those had failed. Of the `stored` runs,
+    `failed` did. A run that an earlier block holds too counts only there.
+    """
+
+    group: tuple[str, str]
+    to_do: bytes
+    retried: int
+    stored: int
+    failed: int
+
+
 class StoredRuns:
     """`ended` holds the runs that are stored under their planned ids, and `others` any that may answer too.
 
     A stored run answers for one planned run at most, so that no statistic counts it twice.
     `retry_failed` takes failures as no answer, save those that have `just_failed` in this sweep.
+    The runs of the `plain` blocks, by index in the plan, are in neither: there may be millions of them.
     """
 
     def __init__(
@@ -64,7 +80,9 @@ class StoredRuns:
         others: Iterable[StoredRun] = (),
         retry_failed: bool = False,
         just_failed: Container[str] = (),
+        plain: Mapping[int, PlainBlock] | None = None,
     ) -> None:
+        self.plain = plain or {}
         self._answers, self._retry_failed = dict(ended), retry_failed
         self._just_failed = just_failed
         self._taken: set[str] = set()

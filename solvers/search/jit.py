@@ -28,4 +28,5 @@ def inner_kernel(function: F) -> F:
 def _compiled(function: F, **options: object) -> F:
     compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
     compiled._cache = KernelCache(compiled)
+    compiled.compile = compiled._cache.compile
     return cast(F, compiled)

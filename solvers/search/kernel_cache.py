@@ -12,7 +12,7 @@ import sys
 import time
 import uuid
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -22,8 +22,12 @@ import numba
 import numpy as np
 import platformdirs
 from numba.core import caching, compiler, serialize, sigutils
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.types.containers import BaseTuple, List, ListType
 from numba.extending import is_jitted
+
+from hubsweep.solvers.search.compile_lock import compile_lock
+from hubsweep.solvers.timing import clock
 
 UNUSED_DAYS = 90
 """A kernel that was not loaded for this long is deleted when another is saved."""
@@ -35,16 +39,37 @@ FOLDERS = (
 )
 """A kernel is loaded from any of these, and saved in the first that is writable."""
 
+_kernels: list[Any] = []
+
 
 class KernelCache(caching.NullCache):
     """Takes the place of a Numba dispatcher's cache. A file that cannot be read or written is no error."""
 
     def __init__(self, kernel: Any) -> None:
         self._kernel = kernel
+        self._compile = kernel.compile
+        self._locks: list[ExitStack] = []
+        _kernels.append(kernel)
+
+    def compile(self, signature: Any) -> Any:
+        """The dispatcher's `compile`, which frees the lock of `load_overload` however it ends."""
+        with global_compiler_lock, ExitStack() as locks:
+            self._locks.append(locks)
+            locks.callback(self._locks.pop)
+            return self._compile(signature)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """The kernel, if it is on disk or another process is compiling it. Else this one is to compile it."""
         context.refresh()
         name = self._file_name(signature, context.codegen())
+        if (loaded := self._load(name, context)) is not None or not self._locks:
+            return loaded
+        with suppress(OSError):
+            _prepare(FOLDERS[0])
+        self._locks[-1].enter_context(compile_lock(FOLDERS[0] / f"{name}.lock"))
+        return self._load(name, context)
+
+    def _load(self, name: str, context: Any) -> Any:
         for path in (folder / name for folder in FOLDERS):
             with suppress(OSError, EOFError, pickle.UnpicklingError):
                 payload = pickle.loads(path.read_bytes())
@@ -54,6 +79,8 @@ class KernelCache(caching.NullCache):
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        for running in clock.running:
+            running.notify(clock.Compiled(sum(bool(kernel.overloads) for kernel in _kernels), len(_kernels)))
         if compiled.lifted or compiled.library.has_dynamic_globals:  # it holds addresses of this process
             return
         name, content = self._file_name(signature, compiled.codegen), serialize.dumps(compiled._reduce())

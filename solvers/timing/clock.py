@@ -2,17 +2,26 @@
 
 import time
 from collections.abc import Callable
-from typing import Literal
+from typing import Literal, NamedTuple
 
-ClockEvent = Literal["paused", "compiling", "resumed"]
+
+class Compiled(NamedTuple):
+    """A kernel was compiled. Of the `known` kernels of the modules loaded so far, `ready` now are."""
+
+    ready: int
+    known: int
+
+
+ClockEvent = Literal["paused", "compiling", "resumed"] | Compiled
 
 
 class Clock:
-    def __init__(self, notify: Callable[[ClockEvent], None] = lambda event: None) -> None:
+    def __init__(
+        self, notify: Callable[[ClockEvent], None] = lambda event: None, paused: bool = False
+    ) -> None:
         self.notify = notify
-        self._wall, self._cpu = time.monotonic(), time.process_time()
-        self._depth = 0
-        self._paused_at = (0.0, 0.0)
+        self._wall, self._cpu = self._paused_at = (time.monotonic(), time.process_time())
+        self._depth = int(paused)
 
     @property
     def started(self) -> float:

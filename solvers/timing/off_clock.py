@@ -6,7 +6,7 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from typing import Any
 
 from hubsweep.solvers.timing.clock import Clock, running
@@ -51,11 +51,15 @@ def ticking(clock: Clock) -> Iterator[None]:
 @contextmanager
 def off_the_clock() -> Iterator[None]:
     """Pause the clocks of this thread's runs."""
-    with ExitStack() as stack:
+    paused = []
+    try:
         for clock in tuple(_thread.clocks):
             clock.pause()
-            stack.callback(clock.resume)
+            paused.append(clock)
         yield
+    finally:
+        for clock in reversed(paused):
+            clock.resume()
 
 
 def _import_off_the_clock(name: str, *rest: object) -> object:

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import selectors
 import socket
 import subprocess
 import sys
@@ -22,7 +23,10 @@ _ENVIRONMENT = {f"{name}_NUM_THREADS": "1" for name in _THREAD_COUNTS} | {
 
 
 class Child:
-    """What the child prints goes to `log`, never to our output or into `connection`."""
+    """What the child prints goes to `log`, never to our output or into `connection`.
+
+    `config` and `network` are those that it was sent last.
+    """
 
     def __init__(self) -> None:
         ours, theirs = socket.socketpair()
@@ -41,10 +45,25 @@ class Child:
         os.set_blocking(self.output.fileno(), False)
         self._process = psutil.Process(self._guarded.process.pid)
         self.log = b""
+        self.config: object = None
+        self.network: object = None
+        self._sources = selectors.DefaultSelector()
+        for source in (self.connection.fileno(), self.output.fileno()):
+            self._sources.register(source, selectors.EVENT_READ)
 
     @property
     def exit_code(self) -> int | None:
         return self._guarded.process.poll()
+
+    def has_message(self, seconds: float) -> bool:
+        """Wait this long at most for a message or for output, which is added to the log."""
+        found = False
+        for source, _ in self._sources.select(seconds):
+            if source.fd == self.connection.fileno():
+                found = True
+            elif not self.read_log():
+                self._sources.unregister(source.fd)
+        return found
 
     def read_log(self) -> bool:
         """Add what was printed to the log's tail. False once nothing more can come."""
@@ -71,5 +90,6 @@ class Child:
         self._guarded.kill()
         if not self.output.closed:
             self.read_log()
+        self._sources.close()
         self.output.close()
         self.connection.close()

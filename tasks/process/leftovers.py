@@ -11,7 +11,7 @@ import signal
 import sys
 import threading
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from types import BuiltinFunctionType, FunctionType, ModuleType
 from typing import Any
 
@@ -23,7 +23,10 @@ _DATA = (int, float, str, tuple, dict, list, set)
 
 
 class Baseline:
-    """The process as it is once a method is imported. `own` names the modules of that method."""
+    """The process as it is once a method is imported. `own` names the modules of that method.
+
+    It is `outdated` once a run has added modules or names, which a new baseline must watch too.
+    """
 
     def __init__(self, own: Collection[str]) -> None:
         self._own = own
@@ -31,54 +34,109 @@ class Baseline:
         self._numpy_errors: Any = np.geterr()
         self._recursion_limit = sys.getrecursionlimit()
         self._settings = _settings()
-        self._data = self._read_data()
         self._threads = set(threading.enumerate())
         self._processes = _processes()
-        self._bindings = [_bindings(space) for space in self._namespaces()]
+        modules = _modules()
+        self._own_modules = [(name, space) for name, space in modules if name in own]
+        self._variables = self._read_variables()
+        self._constants = _Constants(space for name, space in modules if name.startswith("hubsweep."))
+        self._own_bindings = _Bindings(self._namespaces(self._own_modules))
+        self._bindings = _Bindings(self._namespaces(modules))
+        self._module_count = len(sys.modules)
+        self.outdated = False
 
-    def restore(self) -> bool:
-        """Undo what is safe to undo. False if anything else has changed, so that the process must end."""
+    def restore(self, quickly: bool = False) -> bool:
+        """Undo what is safe to undo. False if anything else has changed, so that the process must end.
+
+        Done `quickly`, it does not look for functions and classes that were replaced outside the method's own
+        modules, and False only means that the full check is due.
+        """
         try:
             os.fchdir(self._folder)
-            os.close(self._folder)
             np.seterr(**self._numpy_errors)
             sys.setrecursionlimit(self._recursion_limit)
-            return (
+            variables = self._read_variables()
+            grown = len(sys.modules) != self._module_count or len(variables) != len(self._variables)
+            unchanged = (
                 self._threads.issuperset(threading.enumerate())
                 and self._processes.issuperset(_processes())
                 and self._settings == _settings()
-                and all(
-                    all(map(operator.is_, map(now.get, names), old)) for now, names, old in self._bindings
-                )
-                and self._data.items() <= self._read_data().items()
+                and self._variables.items() <= variables.items()
+                and self._constants.hold()
+                and (self._own_bindings if quickly else self._bindings).hold()
             )
+            if quickly:
+                return unchanged and not grown
+            if grown or self._bindings.have_grown():
+                self.outdated = True
+                os.close(self._folder)
+            return unchanged
         except Exception:  # the method broke something that is used here
             return False
 
-    def _namespaces(self) -> Iterator[Any]:
-        """Those of all modules, and those of the classes of the method, hubsweep and HiGHS."""
-        for name, space in _modules():
+    def _namespaces(self, modules: Iterable[tuple[str, dict[str, Any]]]) -> Iterator[Any]:
+        """Those of `modules`, and those of the classes of the method, hubsweep and HiGHS among them."""
+        for name, space in modules:
             yield space
             if name in self._own or name.startswith(("hubsweep.", "highspy")):
                 yield from (vars(cls) for cls in _classes(name, space))
 
-    def _read_data(self) -> dict[tuple[str, ...], bytes | None]:
-        """A hash of each variable of the method's modules and classes, and of each constant of ours."""
+    def _read_variables(self) -> dict[tuple[str, ...], bytes | None]:
+        """A hash of each variable of the method's modules and classes."""
         data: dict[tuple[str, ...], bytes | None] = {}
-        for name, space in _modules():
-            if name in self._own:
-                owners = {"": space} | {cls.__name__: vars(cls) for cls in _classes(name, space)}
-                for owner, variables in owners.items():
-                    for key, value in list(variables.items()):
-                        if isinstance(value, FunctionType):
-                            data[name, owner, key] = _hash((value.__defaults__, vars(value)))
-                        elif not (key.startswith("__") or callable(value) or isinstance(value, ModuleType)):
-                            data[name, owner, key] = _hash(value)
-            elif name.startswith("hubsweep."):
-                for key, value in list(space.items()):
-                    if key.isupper() and type(value) in _DATA:
-                        data[name, key] = _hash(value)
+        for name, space in self._own_modules:
+            owners = {"": space} | {cls.__name__: vars(cls) for cls in _classes(name, space)}
+            for owner, variables in owners.items():
+                for key, value in list(variables.items()):
+                    if isinstance(value, FunctionType):
+                        state = (value.__defaults__, vars(value))
+                        data[name, owner, key] = _hash(state) if any(state) else b""
+                    elif not (key.startswith("__") or callable(value) or isinstance(value, ModuleType)):
+                        data[name, owner, key] = _hash(value)
         return data
+
+
+class _Bindings:
+    """The functions and classes of some namespaces. Libraries rebind their other variables in normal use."""
+
+    def __init__(self, spaces: Iterable[Any]) -> None:
+        self._spaces = list(spaces)
+        self._size = sum(map(len, self._spaces))
+        self._bound = []
+        for space in self._spaces:
+            if code := {name: value for name, value in list(space.items()) if type(value) in _CODE}:
+                self._bound.append((space.get, list(code), list(code.values())))
+
+    def hold(self) -> bool:
+        return all(all(map(operator.is_, map(get, names), old)) for get, names, old in self._bound)
+
+    def have_grown(self) -> bool:
+        return sum(map(len, self._spaces)) != self._size
+
+
+class _Constants:
+    """The constants of some modules. Each must stay the same object, with the same content."""
+
+    def __init__(self, spaces: Iterable[dict[str, Any]]) -> None:
+        found = [
+            (space, key, value)
+            for space in spaces
+            for key, value in list(space.items())
+            if key.isupper() and type(value) in _DATA
+        ]
+        self._spaces, self._keys, self._values = ([entry[k] for entry in found] for k in range(3))
+        self._mutable = [value for value in self._values if _is_mutable(value) and _hash(value)]
+        self._content = pickle.dumps(self._mutable)
+
+    def hold(self) -> bool:
+        now = map(dict.get, self._spaces, self._keys)
+        return all(map(operator.is_, now, self._values)) and pickle.dumps(self._mutable) == self._content
+
+
+def _is_mutable(value: object) -> bool:
+    if type(value) is tuple:
+        return any(map(_is_mutable, value))
+    return not isinstance(value, int | float | str | type | None)
 
 
 def _modules() -> list[tuple[str, dict[str, Any]]]:
@@ -87,12 +145,6 @@ def _modules() -> list[tuple[str, dict[str, Any]]]:
 
 def _classes(module: str, space: dict[str, Any]) -> list[type]:
     return [cls for cls in list(space.values()) if issubclass(type(cls), type) and cls.__module__ == module]
-
-
-def _bindings(space: Any) -> tuple[Any, list[str], list[object]]:
-    """The functions and classes of a namespace. Libraries rebind their other variables in normal use."""
-    code = {name: value for name, value in list(space.items()) if type(value) in _CODE}
-    return space, list(code), list(code.values())
 
 
 def _hash(value: object) -> bytes | None:
@@ -104,7 +156,7 @@ def _hash(value: object) -> bytes | None:
 
 def _settings() -> tuple[object, ...]:
     return (
-        dict(os.environ),
+        dict(getattr(os.environ, "_data", os.environ)),  # as bytes: decoding would take most of the check
         list(sys.path),
         (sys.stdout, sys.stderr, sys.stdout.closed, sys.stderr.closed, sys.gettrace(), sys.getprofile()),
         (gc.isenabled(), gc.get_threshold()),

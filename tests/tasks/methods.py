@@ -1,6 +1,7 @@
 """Users' methods for `capacitated-multiple`, well and badly behaved."""
 
 import ctypes
+import math
 import os
 import random
 import subprocess
@@ -126,3 +127,28 @@ def steps(instance, options, run):
 
     gated(instance, options | {"k": 0 if instance.params.epsilon is None else 2}, run)
     return solve(instance, None, run)
+
+
+def stalls(instance, options, run):
+    """The first attempt at each of k = 50, 100 and 150 notes its process and its worker, and hangs."""
+    folder, k = Path(options["folder"]), options["k"]
+    if k in (50, 100, 150) and not any(folder.glob(f"started-{k}-*")):
+        (folder / f"started-{k}-{os.getpid()}-{os.getppid()}").touch()
+        time.sleep(600)
+    return everywhere(instance, options, run)
+
+
+def takes_turns(instance, options, run):
+    """Does what `how` says, and notes each attempt. It dies if an earlier run has patched a library."""
+    how, cost = options["how"], float(instance.network.fixed_cost.sum())
+    with open(Path(options["folder"]) / "attempts", "a") as attempts:
+        print(how, file=attempts)
+    print(f"said {how}")
+    if how == "abort" or (how == "fragile" and math.gamma is abs):
+        os.abort()
+    details = {"gamma": math.gamma(4), "cost": cost, "limit": run.time_limit, "pid": os.getpid()}
+    instance.network.fixed_cost[:] = 0
+    if how == "patch":
+        math.gamma = abs
+    objective = 1.0 if how == "lie" else None
+    return hubsweep.Result(everywhere(instance, options, run), objective, details=details)

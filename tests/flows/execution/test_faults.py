@@ -51,20 +51,32 @@ def test_ctrl_c(lab, server, cluster):
     resume(lab, cluster)
 
 
-def test_a_killed_worker_costs_nothing_and_a_killed_child_is_one_row(lab, server, cluster):
-    lab.write_gated()
-    sweep = lab.sweep("--workers", "1")
-    first_child, worker = lab.wait_at_gate()
-    os.kill(worker, signal.SIGKILL)
-    wait_for(lambda: len(lab.starts("[23]")) == 2)
-    (child,) = {child for child, _ in lab.starts("[23]")} - {first_child}
+def test_a_child_a_worker_and_the_flow_are_killed_in_mid_batch(lab, server, cluster):
+    """Each run is stored once. Only the child's death can leave a trace: one row."""
+    lab.write('{ name = "@stalls", folder = HERE, k = { from = 0, to = 199 } }')
+    sweep, seen = lab.sweep("--workers", "1"), []
+
+    def next_stalled():
+        wait_for(lambda: len(lab.starts("*")) > len(seen))
+        seen.extend(pids for pids in lab.starts("*") if pids not in seen)
+        return seen[-1]
+
+    child, _ = next_stalled()
     os.kill(child, signal.SIGKILL)
-    wait_for(lambda: ("crashed",) in lab.rows())
-    lab.open_gate()
-    assert sweep.wait(240) == 1, lab.log
-    assert lab.rows() == [("crashed",), *[("feasible",)] * 3]
-    assert hubsweep.run(lab.study, lab.store, cluster=cluster, retry_failed=True).solved == 1
-    lab.assert_whole()
+    _, worker = next_stalled()
+    crash_is_stored = ("crashed",) in lab.rows()  # else it may be lost with the worker, and done again
+    os.kill(worker, signal.SIGKILL)
+    next_stalled()
+    sweep.kill()
+    sweep.wait()
+    wait_for(lambda: not lab.processes(), 60)
+    before = lab.rows("run_id, started_at::text")
+    result = hubsweep.run(lab.study, lab.store, cluster=cluster)
+    assert (result.solved, result.stored) == (200 - len(before), len(before))
+    assert set(before) < set(lab.rows("run_id, started_at::text"))
+    assert lab.rows("(options ->> 'k')::int") == [(k,) for k in range(200)]
+    assert lab.rows().count(("feasible",)) == 200 - result.failed
+    assert crash_is_stored <= result.failed <= 1
 
 
 def test_a_run_that_kills_its_worker_each_time_has_crashed(lab, server, monkeypatch):
