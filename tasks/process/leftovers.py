@@ -118,7 +118,7 @@ class _Constants:
     """The constants of some modules. Each must stay the same object, with the same content."""
 
     def __init__(self, spaces: Iterable[dict[str, Any]]) -> None:
-        found = [
+        found: list[tuple[Any, ...]] = [
             (space, key, value)
             for space in spaces
             for key, value in list(space.items())
