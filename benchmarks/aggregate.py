@@ -1,12 +1,14 @@
 """Time the statistics, the report and a filtered query on a store of made-up runs.
 
-    python benchmarks/aggregate.py [--runs 1000000] [--runs-an-instance 20] [--keep FOLDER]
+    python benchmarks/aggregate.py [--runs 1000000] [--runs-an-instance 20] [--keep FOLDER] [--browser]
 
-Each step is a process of its own, imports included. Exit 1 if a target is missed.
+Each step is a process of its own, imports included. `--browser` also opens the report, which needs Chromium
+and Playwright. Exit 1 if a target is missed.
 """
 
 import argparse
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -68,7 +70,7 @@ def fill(folder: str, runs: int, each: int) -> None:
     from hubsweep.storage.store import Store
 
     network = load_network(NetworkSpec(network="demo", n=10))
-    verdict = solve_network("incomplete-cover", network, "heur2", alpha=0.2, beta=3000).verdict
+    verdict = solve_network("incomplete-cover", network, "heur2", alpha=1.0, beta=3000).verdict
     hubs = [network.names[hub] for hub in verdict.score.hubs]
     shared = {"each": each, "network": network.digest, "solution": verdict.solution, "hubs": hubs}
     store, ids = Store(folder, create=True), []
@@ -95,11 +97,24 @@ def measure(*arguments: str) -> tuple[float, float, float]:
     return time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 1e9
 
 
+def seconds_to_open(page: Path) -> float:
+    """From the start of loading until the explorer has drawn its first design."""
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        tab = browser.new_context(offline=True).new_page()
+        tab.goto(page.as_uri())
+        tab.wait_for_selector("#explorer-map[data-ready]")
+        return tab.evaluate("performance.now()") / 1000
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--runs", type=int, default=1_000_000)
     parser.add_argument("--runs-an-instance", type=int, default=20)
     parser.add_argument("--keep", metavar="FOLDER", help="make the store there, or use the one that is there")
+    parser.add_argument("--browser", action="store_true", help="also time the opening of the report")
     parser.add_argument("--fill", action="store_true", help=argparse.SUPPRESS)
     given = parser.parse_args()
     if given.fill:
@@ -129,6 +144,10 @@ def main() -> int:
         page = (out / "report.html").stat().st_size / 1e6
         whole = sum(path.stat().st_size for path in out.rglob("*") if path.is_file()) / 1e6
         print(f"report: {page:.2f} MB, {whole:.2f} MB with its tables and figures (target 10)")
+        if given.browser:
+            opening = seconds_to_open(out / "report.html")
+            met &= opening < 3
+            print(f"opening the report: {opening:.1f} s (target 3)")
     return 0 if met and whole < 10 else 1
 
 

@@ -7,23 +7,28 @@ import pyarrow as pa
 from hubsweep.reports.formats import brief, percent, share, shorten
 from hubsweep.reports.tables.workspace import Row
 
-COLUMNS = ("method", "runs", "opt", "no design", "failed", "gap", "best", "sgm s")
+COLUMNS = ("method", "runs", "opt", "infeas.", "no design", "failed", "gap", "best", "sgm s")
 
 
 def summary_rows(summary: pa.Table) -> tuple[list[str], list[list[str]]]:
-    """Column names and rows. Each problem has a row with only its name, and its methods follow, indented."""
+    """Column names and rows. Each problem has a row with only its name, and its methods follow, indented.
+
+    The column of infeasible runs is left out if there are none.
+    """
     rows = []
     for problem, methods in groupby(summary.to_pylist(), key=lambda row: row["problem"]):
         rows.append([shorten(problem, 44), *[""] * (len(COLUMNS) - 1)])
         rows += map(_method_row, methods)
-    return list(COLUMNS), rows
+    shown = [
+        i for i, name in enumerate(COLUMNS) if name != "infeas." or any(summary["infeasible"].to_pylist())
+    ]
+    return [COLUMNS[i] for i in shown], [[row[i] for i in shown] for row in rows]
 
 
 def _method_row(row: Row) -> list[str]:
-    row = {**row, "without_design": row["without_design"] - row["relaxed"]}  # an LP's bound is its answer
     return [
         f"  {shorten(row['configuration'], 44)}",
-        *(f"{row[count]:,}" for count in ("runs", "optimal", "without_design", "failed")),
+        *(f"{row[count]:,}" for count in ("runs", "optimal", "infeasible", "no_solution", "failed")),
         percent(row["mean_gap"]),
         share(row["hit_rate"]),
         brief(row["sgm_seconds"]),

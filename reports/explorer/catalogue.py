@@ -24,6 +24,7 @@ from hubsweep.reports.what_if.baseline import baselines
 from hubsweep.solvers.core.errors import InputError
 from hubsweep.solvers.core.front import BUDGET
 from hubsweep.solvers.core.parameters import AXES
+from hubsweep.solvers.core.sites import joined
 
 MAX_INSTANCES = 2000
 MAX_PAIRS = 4_000_000
@@ -50,6 +51,12 @@ ORDER BY problem, turn
 _REASONS = """
 SELECT instance_id, min(message) AS message FROM own_runs
 WHERE status = 'infeasible' AND instance_id IN (SELECT unnest(?::TEXT[])) GROUP BY instance_id
+"""
+_PAIRS = """
+SELECT instance_id, fixed_instance_id, list_sort(hubs) AS hubs, bool_or(role = 'baseline') AS today
+FROM fixed_pairs
+WHERE instance_id IN (SELECT unnest($1::TEXT[])) AND fixed_instance_id IN (SELECT unnest($1::TEXT[]))
+GROUP BY ALL ORDER BY ALL
 """
 _UNSIZED = "SELECT DISTINCT network_id FROM study_instances WHERE n IS NULL AND best IS NOT NULL LIMIT ?"
 _STATES = {
@@ -79,13 +86,14 @@ def catalogue(analysis: Analysis) -> dict[str, Any] | None:
         drawn[stored.run_id] = places | {"figures": _figures(stored)}
         if drawings.size > MAX_BYTES:
             break
-    if not drawn:
+    if not any(row["best_run_id"] in drawn and not row["fixed"] for row in rows):
         return None
     total = rows[0]["total"]
     rows = [row for row in rows if row["best_run_id"] is None or row["best_run_id"] in drawn]
     infeasible = [row["instance_id"] for row in rows if row["status"] == "infeasible"]
     reasons = analysis.work.rows(_REASONS, infeasible) if infeasible else []
     reason_of = {row["instance_id"]: row["message"] for row in reasons}
+    shown, rows = len(rows), _under_free_keys(analysis, rows)
     by_problem: dict[str, list[Row]] = {}
     for row in rows:
         row["shown"] = {"state": _state(row, reason_of.get(row["instance_id"]))} | drawn.get(
@@ -100,9 +108,22 @@ def catalogue(analysis: Analysis) -> dict[str, Any] | None:
         "designs": drawings.designs,
         "problems": [_problem(name, own) for name, own in by_problem.items()],
         "start": [list(by_problem).index(start["problem"]), by_problem[start["problem"]].index(start)],
-        "shown": len(rows),
+        "shown": shown,
         "total": total,
     }
+
+
+def _under_free_keys(analysis: Analysis, rows: list[Row]) -> list[Row]:
+    """A design with fixed hubs takes the keys of each instance that it is compared with, and `hubs`. Its own
+    may differ in `p` and the site keys too, which would give controls that only follow `hubs`."""
+    by_id = {row["instance_id"]: row for row in rows}
+    entries = [row for row in rows if not row["fixed"]]
+    for pair in analysis.work.rows(_PAIRS, list(by_id)):
+        keys = json.loads(by_id[pair["instance_id"]]["params"])
+        keys["hubs"] = joined(pair["hubs"]) + " (today)" * pair["today"]
+        own = {"params": json.dumps(keys), "fixed": True}
+        entries.append(by_id[pair["fixed_instance_id"]] | own)
+    return entries
 
 
 def _sizes(analysis: Analysis) -> tuple[list[str], list[int]]:

@@ -28,7 +28,7 @@ MAX_NAMED = 120
 
 SEA, LAND, BORDER, SPOKE = "#e3eef6", "#fbfaf6", "#c3c9cf", "#5b9bc8"
 
-_MARGIN = np.array([34.0, 24.0])
+_MARGIN = np.array([38.0, 28.0])
 _GUTTER = 8.0
 _TITLE = 16.0
 _LINES: dict[str, tuple[str, str, float, Literal["-", "--"]]] = {
@@ -151,7 +151,7 @@ def _legend(axes: Axes, panels: Sequence[Panel], unnamed: int) -> None:
         if kind in used:
             samples[name] = Line2D([], [], color=colour, linewidth=width, linestyle=style)
     if any(link.flow for panel in panels for link in panel.links):
-        samples["wider: more flow"] = Line2D([], [], color=GREY, linewidth=3.5)
+        samples["wider: more flow"] = Line2D([], [], color=GREY, linewidth=3.5, solid_capstyle="butt")
     if unnamed:
         samples[f"no room for {unnamed:,} of the names"] = Line2D([], [], linestyle="")
     axes.legend(

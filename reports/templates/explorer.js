@@ -46,10 +46,15 @@
       background_fill_color: "white", background_fill_alpha: 0.65,
     }),
   ];
-  const tooltips = ({ data: { name, detail } }, { index }) =>
-    element("div", element("b", name[index]), element("br"), detail[index]);
-  const hover = (renderer, attachment) => model("HoverTool", {
-    renderers: [renderer], tooltips, line_policy: "interp", attachment, limit: 1, visible: false,
+  function tooltips(source, { index }) {
+    const nodes = layers.nodes.data_source;
+    if (source !== nodes && nodes.inspected.indices.length) return null; // a node hides the links that end in it
+    const tip = element("div", element("b", source.data.name[index]), element("br"), source.data.detail[index]);
+    tip.style.cssText = "max-width: 170px; white-space: normal";
+    return tip;
+  }
+  const hover = renderer => model("HoverTool", {
+    renderers: [renderer], tooltips, line_policy: "interp", attachment: "vertical", limit: 1, visible: false,
   });
   const ranges = frame.map(end => model("Range1d", { start: 0, end, bounds: [0, end] }));
   const plot = model("Plot", {
@@ -61,7 +66,7 @@
       active_drag: null,
       tools: [
         ...["ZoomInTool", "ZoomOutTool", "PanTool", "ResetTool"].map(name => model(name, {})),
-        hover(layers.links, "below"), hover(layers.nodes, "above"),
+        hover(layers.nodes), hover(layers.links),
       ],
     }),
   });

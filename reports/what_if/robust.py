@@ -57,7 +57,7 @@ class Regret:
         else:
             worst = next(key for key, row in rows.items() if row["loss_share"] == row["worst_loss_share"])
             yield (
-                f"The set {listed(hubs)} loses at most {percent(first['worst_loss_share'])} in {span}; "
+                f"The set {listed(hubs)} loses at most {percent(first['worst_loss_share'])} over {span}; "
                 f"its worst is {self.scenarios[worst].name}."
             )
             yield f"It is the best among the {sets} that are best in some scenario, not among all sets."

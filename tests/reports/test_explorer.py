@@ -32,6 +32,7 @@ def test_the_page_has_every_design_and_one_map(path):
     assert "<" not in text and drawn["names"] == list(NAMES) and drawn["land"]
     scales, hubs = problem["axes"]
     assert (scales["values"], hubs["values"][0]) == (["0.2", "1", "5"], "chosen freely")
+    assert "Madrid/Warsaw (today)" in hubs["values"] and len(problem["instances"]) == 3 * 5
     free = {own["at"][0]: data["designs"][own["design"]] for own in problem["instances"] if own["at"][1] == 0}
     for place, scale in enumerate(SCALES):
         assert tuple(hub[0] for hub in free[place][0]["hubs"]) == best_hubs(scale)
@@ -58,7 +59,7 @@ def test_a_large_study_is_cut_and_keeps_its_free_instances(store, monkeypatch, l
     with analyse(store, STUDY) as analysis:
         data = catalogue.catalogue(analysis)
     assert (data["shown"], data["total"]) == (3, 12)
-    assert [axis["key"] for axis in data["problems"][0]["axes"]] == ["flow_scale"]
+    assert data["problems"][0]["axes"][0] == {"key": "flow_scale", "values": ["0.2", "1", "5"]}
 
 
 @pytest.mark.slow

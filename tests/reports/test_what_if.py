@@ -119,8 +119,9 @@ def test_the_most_robust_set_has_the_least_worst_loss(tmp_path):
     assert found["worst"] == {"B": pytest.approx(0.1), "C": pytest.approx(0.2), "A": math.inf}
     assert {row["hubs"][0] for row in found["regret"] if row["most_robust"]} == {"B"}
     assert found["text"].endswith(
-        "The set B loses at most 10.00% in 3 scenarios; its worst is case=0. It is the best among the 3 hub "
-        "sets that are best in some scenario, not among all sets. 1 other set is infeasible in some scenario."
+        "The set B loses at most 10.00% over 3 scenarios; its worst is case=0. It is the best among the 3 "
+        "hub sets that are best in some scenario, not among all sets. "
+        "1 other set is infeasible in some scenario."
     )
 
 
