@@ -14,6 +14,7 @@ from hubsweep.storage.store import NoStore, Store
 from hubsweep.storage.store.designs.backfill import backfill
 from hubsweep.storage.store.removal import remove_rounds, rounds_of
 from hubsweep.storage.store.transfer import transfer
+from tests.flows.execution.test_s3 import uri  # noqa: F401 (a fixture)
 from tests.storage.store.kills import states_during
 from tests.storage.store.rows import contents, rows
 
@@ -173,3 +174,16 @@ def test_the_last_rounds_are_kept_by_time_and_not_by_name(store, released):
         hubsweep.remove("s", "night 9", store.uri, yes=True)
     with pytest.raises(InputError, match="cannot keep 0"):
         hubsweep.keep_last_rounds("s", 0, store.uri)
+
+
+@pytest.mark.slow
+def test_a_study_goes_to_s3_and_back(two, uri, tmp_path, monkeypatch):  # noqa: F811
+    monkeypatch.chdir(tmp_path)
+    store, other = two
+    hubsweep.export("s", uri, other.uri)
+    with hubsweep.snapshot(uri) as folder:
+        assert held(Store(folder)) == held(other)
+    hubsweep.merge(uri, store.uri)
+    assert_joined(store)
+    assert hubsweep.remove("s", store=uri, yes=True).runs == 3
+    assert not any(held(Store(uri)).values())

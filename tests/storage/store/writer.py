@@ -7,6 +7,7 @@ import os
 import shutil
 import signal
 import sys
+import time
 import traceback
 
 from hubsweep.storage.store import Store
@@ -88,6 +89,7 @@ def churn(uri, swap):
         print(number + 1, flush=True)
         if number % 2:
             store.compact()
+            time.sleep(0.02)  # or the store grows so fast that the reads take many minutes
 
 
 def _choose(swap):
