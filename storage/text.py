@@ -1,6 +1,11 @@
 """The one place that turns a user's file into text."""
 
 import codecs
+import gzip
+import io
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from hubsweep.solvers.core.errors import InputError
@@ -27,27 +32,63 @@ def read_text(path: Path | str, max_bytes: int = MAX_FILE_BYTES) -> str:
 
 
 def read_bytes(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
-    """The content of a file, refused unread if it is larger than `max_bytes`."""
+    """The content of a file, refused before it is held if it is larger than `max_bytes`."""
+    if unpacked_size(path, max_bytes) <= max_bytes:
+        with open_bytes(path) as file:
+            # A pipe or a device has no size, and perhaps no end.
+            data = file.read() if path.is_file() else file.read(max_bytes + 1)
+        if len(data) <= max_bytes:
+            return data
+    raise too_large(path, max_bytes)
+
+
+def too_large(path: Path, max_bytes: int = MAX_FILE_BYTES) -> InputError:
+    what = "unpacked, the file" if is_packed(path) else "the file"
+    return InputError(f"{path}: {what} is larger than the limit of {max_bytes / 1e6:,.0f} MB.")
+
+
+def is_packed(path: Path) -> bool:
+    return path.suffix.lower() == ".gz"
+
+
+def unpacked_size(path: Path, max_bytes: int = MAX_FILE_BYTES) -> int:
+    """A packed file's stated size may be false, so it is unpacked, up to a little past `max_bytes`."""
+    if not is_packed(path):
+        with _readable(path):
+            return path.stat().st_size
+    size = 0
+    with open_bytes(path) as file:
+        while size <= max_bytes and (piece := file.read(1 << 20)):
+            size += len(piece)
+    return size
+
+
+@contextmanager
+def open_bytes(path: Path) -> Iterator[io.BufferedIOBase]:
+    """A file to read from, unpacked if its name ends in .gz."""
+    with _readable(path), gzip.open(path) if is_packed(path) else path.open("rb") as file:
+        yield file
+
+
+@contextmanager
+def _readable(path: Path) -> Iterator[None]:
     try:
-        size = path.stat().st_size
         if path.is_dir():
             raise InputError(f"{path}: this is a folder, and a file is needed.")
-        if size <= max_bytes:
-            with path.open("rb") as file:
-                # A pipe or a device has no size, and perhaps no end.
-                data = file.read() if path.is_file() else file.read(max_bytes + 1)
-            if len(data) <= max_bytes:
-                return data
+        yield
     except FileNotFoundError:
         raise InputError(f"{path}: no such file.") from None
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(
+            f"{path}: this is not a whole gzip file ({error}). Pack or fetch it again."
+        ) from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
-    raise InputError(f"{path}: the file is larger than the limit of {max_bytes / 1e6:,.0f} MB.")
 
 
 def decode(data: bytes, place: str, code_page: str | None = None) -> str:
     """`data` as the Unicode that it is marked or valid as, or failing that in `code_page`."""
-    encoding = _unicode_form(data)
+    encoding = unicode_form(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -63,7 +104,7 @@ def decode(data: bytes, place: str, code_page: str | None = None) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
-def _unicode_form(data: bytes) -> str:
+def unicode_form(data: bytes) -> str:
     for mark, encoding in MARKS:
         if data.startswith(mark):
             return encoding

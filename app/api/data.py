@@ -29,9 +29,9 @@ class NetworkCheck:
 
 
 def fetch_data(source: str | None = None, on_file: Callable[[str], object] = lambda name: None) -> Path:
-    """Download the AP and CAB files that are missing or damaged, and return their folder.
+    """Download the benchmark files that are missing or damaged, and return their folder.
 
-    `source` is the address of a mirror that serves ap/ and cab/.
+    `source` is the address of a mirror that serves ap/, cab/, turkish/ and zetina/.
     """
     from hubsweep.storage.networks.builtin.fetch import fetch_files
 
@@ -45,7 +45,7 @@ def check_network(network: str | Path, /, **keys: object) -> NetworkCheck:
         raise InputError("give the network once, as a path or a name, and not as a key.")
     loaded, notes = load_with_notes(NetworkSpec.parse({**keys, "network": os.fspath(network)}, "a network"))
     obstacles = {name: _obstacle(name, loaded) for name in problem_names()}
-    return NetworkCheck(loaded, tuple(notes.facts), tuple(notes.warnings), obstacles)
+    return NetworkCheck(loaded, tuple(dict.fromkeys(notes.facts)), tuple(notes.warnings), obstacles)
 
 
 def _obstacle(name: str, network: Network) -> str | None:

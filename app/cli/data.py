@@ -10,17 +10,17 @@ data = App(name="data", help="Fetch the benchmark data, or check a network of yo
 
 @data.command
 def fetch(*, source: str | None = None) -> None:
-    """Download the AP and CAB data to the folder in HUBSWEEP_DATA, else to your cache.
+    """Download the benchmark data to the folder in HUBSWEEP_DATA, else to your cache.
 
     Parameters
     ----------
     source
-        The address of a mirror that serves ap/ and cab/.
+        The address of a mirror that serves ap/, cab/, turkish/ and zetina/.
     """
     from hubsweep.api.data import fetch_data
 
     folder = fetch_data(source, lambda name: print(f"Fetching {name}", file=sys.stderr))
-    print(f"The AP and CAB data are in {folder}, and match their checksums.")
+    print(f"The benchmark data are in {folder}, and match their checksums.")
 
 
 @data.command
@@ -30,15 +30,21 @@ def check(path: str, /, *keys: str) -> None:
     Parameters
     ----------
     path
-        A folder of CSV files, an xlsx workbook, an AP or CAB file, or a built-in name.
+        A folder of tables, a workbook, a list of flows, a TNTP, AP or CAB file, or a built-in name.
     keys
-        Network keys as KEY=VALUE, such as decimal=comma or symmetrize=mean.
+        Network keys as KEY=VALUE, such as flow_column=PASSENGERS or top=50.
     """
     from hubsweep.api.data import check_network
     from hubsweep.grids.spec.axes import read_assignments
     from hubsweep.storage.networks.describe import describe
+    from hubsweep.storage.networks.notes import Refusal
 
-    found = check_network(path, **read_assignments(keys, "the key"))
+    try:
+        found = check_network(path, **read_assignments(keys, "the key"))
+    except Refusal as refusal:
+        if refusal.facts:
+            print("\n  ".join(["Read so far", *dict.fromkeys(refusal.facts)]), end="\n\n", flush=True)
+        raise
     sections = {
         "Read": found.facts,
         "Warnings": found.warnings,

@@ -1,11 +1,12 @@
 """The data that every problem starts from."""
 
 import hashlib
+import importlib
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -70,6 +71,23 @@ class Network:
                 object.__setattr__(self, field, _checked(field, getattr(self, field), shape))
         if (loops := np.flatnonzero(self.distance.diagonal())).size:
             raise InputError(f'the distance from "{self.names[loops[0]]}" to itself must be 0.')
+
+    @staticmethod
+    def from_tables(
+        nodes: Any = None, flows: Any = None, distances: Any = None, *, hub_costs: Any = None, **keys: Any
+    ) -> "Network":
+        """A network from pandas, Polars or Arrow tables, which are read as files with those columns would be.
+
+        Only `flows` is needed. `keys` are those of a network in a study, such as `flow_column` or `top`.
+        """
+        if flows is None:
+            raise InputError("from_tables needs the table of flows: from_tables(nodes=…, flows=…).")
+        tables = {"nodes": nodes, "flows": flows, "distances": distances, "hub_costs": hub_costs}
+        # The readers are in `storage`, which builds on `solvers`. Found by name, they stay out of its imports
+        # and out of every process that only solves.
+        read = importlib.import_module("hubsweep.storage.networks.load").network_from_tables
+        network: Network = read({what: table for what, table in tables.items() if table is not None}, keys)
+        return network
 
     @property
     def n(self) -> int:

@@ -9,6 +9,8 @@ import numpy as np
 from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.core.errors import InputError
 from hubsweep.solvers.core.network import Network
+from hubsweep.storage.networks.notes import Notes, listed
+from hubsweep.storage.networks.selection import select
 from hubsweep.storage.networks.spec import NetworkSpec
 
 SYMMETRIZERS: dict[str, Callable[[Floats, Floats], Floats]] = {
@@ -24,15 +26,28 @@ SCALED = {
 }
 
 
-def adjusted(network: Network, spec: NetworkSpec) -> Network:
-    """A copy that shares no array with `network`. The order is `n`, scales, `symmetrize`, `rounding`."""
+def adjusted(network: Network, spec: NetworkSpec, notes: Notes, selected: bool = False) -> Network:
+    """A copy that shares no array with `network`.
+
+    The order is `keep` and `top` (unless already `selected`), `n`, the scales, `symmetrize` and `rounding`.
+    """
+    kept = np.arange(network.n)
+    open_hubs = network.hub_column.open if network.hub_column else ()
+    if spec.selects and not selected:
+        through = network.flows.sum(axis=(0, 1)) + network.flows.sum(axis=(0, 2))
+        kept = select(network.names, through, open_hubs, spec, notes)
     if spec.n is not None and spec.n > network.n:
         raise InputError(f'n = {spec.n} is too many: network "{spec.network}" has {network.n} nodes.')
-    network = subnetwork(network, np.arange(spec.n or network.n))
+    if lost := [network.names[k] for k in kept[spec.n or len(kept) :] if k in open_hubs]:
+        notes.warnings.append(f'n = {spec.n} drops {listed(lost)}, which the column "hub" marks open.')
+    network = subnetwork(network, kept[: spec.n])
     changed: dict[str, Any] = {}
     for key, fields in SCALED.items():
         if (scale := getattr(spec, key)) not in (None, 1):
-            present = (field for field in fields if getattr(network, field) is not None)
+            if not (present := [field for field in fields if getattr(network, field) is not None]):
+                notes.warnings.append(
+                    f'{key} changes nothing: network "{spec.network}" has no "{fields[0]}".'
+                )
             changed |= {field: getattr(network, field) * scale for field in present}
     if spec.symmetrize in SYMMETRIZERS:
         distance = changed.get("distance", network.distance)
@@ -40,15 +55,6 @@ def adjusted(network: Network, spec: NetworkSpec) -> Network:
     if spec.rounding == "floor":
         changed["distance"] = np.floor(changed.get("distance", network.distance))
     return replace(network, **changed) if changed else network
-
-
-def idle_scales(network: Network, spec: NetworkSpec) -> list[str]:
-    """A warning for each scale that has nothing to multiply."""
-    return [
-        f'{key} changes nothing: network "{spec.network}" has no "{fields[0]}".'
-        for key, fields in SCALED.items()
-        if getattr(spec, key) not in (None, 1) and all(getattr(network, field) is None for field in fields)
-    ]
 
 
 def subnetwork(network: Network, nodes: Ints) -> Network:

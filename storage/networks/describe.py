@@ -9,6 +9,11 @@ from hubsweep.storage.networks.notes import listed
 
 def describe(network: Network) -> list[str]:
     lines = [f"{network.n:,} nodes: {listed(list(network.names))}"]
+    if network.labels is not None:
+        lines.append(f"Labels: {listed(list(network.labels))}")
+    if (column := network.hub_column) is not None:
+        marked = (("Open hubs", column.open), ("Closed sites", column.closed))
+        lines += [f"{title}: {listed([network.names[k] for k in nodes])}" for title, nodes in marked if nodes]
     for period, flow in enumerate(network.flows, 1):
         when = f" in period {period}" if len(network.flows) > 1 else ""
         sizes = f", {_span(flow[flow > 0])}" if flow.any() else ""

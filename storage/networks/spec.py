@@ -1,9 +1,11 @@
 """The keys of a study that choose a network and say how to read it."""
 
+from collections.abc import Iterable
 from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from hubsweep.solvers.core.errors import InputError
 from hubsweep.solvers.core.settings import Settings
 from hubsweep.storage.networks.limits import MAX_NODES
 
@@ -20,11 +22,16 @@ ZETINA_SIZES_WITH_VARIANTS = (100, 125, 150, 175, 200)
 ZETINA_SIZES = (*ZETINA_SIZES_WITH_VARIANTS, 250, 300, 350, 400, 450, 500, 600, 650)
 AP_SIZES = (5, 10, 20, 25, 40, 50, 100, 200)
 AP_SIZES_WITH_COSTS = AP_SIZES[1:]
+NONE = "none"  # as a table or a column: read none
+NODE_KEYS = ("nodes", "name_column", "cost_column", "capacity_column", "coordinates")
+PAIR_KEYS = ("origin_column", "destination_column", "flow_column", "distance_column", "paths")
 FILE_KEYS = ("encoding", "decimal", "duplicate_flows", "duplicate_distances", "half_flows")
+READING_KEYS = ("flows", "distances", "keep", "top", *NODE_KEYS, *PAIR_KEYS, *FILE_KEYS)
+TEXT_KEYS = ("nodes", "flows", "distances", *(key for key in READING_KEYS if key.endswith("_column")))
 
 
 class NetworkSpec(Settings):
-    """Which network to load. The last five keys settle files that can be read in two ways."""
+    """Which network to load. The keys from `nodes` on say how to read files."""
 
     network: str = Field(default="demo", min_length=1, description="a built-in name or a path")
     n: int | None = Field(
@@ -51,6 +58,44 @@ class NetworkSpec(Settings):
     distance_scale: float | None = Field(
         default=None, gt=0, description="multiplies every distance, as for detours over straight lines"
     )
+    keep: Literal["all", "with-flow"] | None = Field(
+        default=None, description="with-flow drops the nodes that send and receive nothing"
+    )
+    top: int | None = Field(
+        default=None, ge=1, le=MAX_NODES, description="keep this many nodes, with most flow"
+    )
+    nodes: str | None = Field(
+        default=None, min_length=1, description="the file or sheet of the nodes, or none"
+    )
+    flows: str | None = Field(default=None, min_length=1, description="the file or sheet of the flows")
+    distances: str | None = Field(
+        default=None, min_length=1, description="the file or sheet of the distances, or none"
+    )
+    name_column: str | None = Field(
+        default=None, min_length=1, description="the heading that identifies the nodes"
+    )
+    cost_column: str | None = Field(
+        default=None, min_length=1, description="the heading of the fixed costs, or none"
+    )
+    capacity_column: str | None = Field(
+        default=None, min_length=1, description="the heading of the capacities, or none"
+    )
+    origin_column: str | None = Field(
+        default=None, min_length=1, description="the heading of a list's origins"
+    )
+    destination_column: str | None = Field(
+        default=None, min_length=1, description="the heading of a list's destinations"
+    )
+    flow_column: str | None = Field(default=None, min_length=1, description="the heading of the flows")
+    distance_column: str | None = Field(
+        default=None, min_length=1, description="the heading of the distances"
+    )
+    paths: Literal["direct", "shortest", "shortest-one-way"] | None = Field(
+        default=None, description="shortest takes the distances as road links, and finds paths over them"
+    )
+    coordinates: Literal["degrees", "plane"] | None = Field(
+        default=None, description="whether the nodes' coordinates are longitude and latitude, or x and y"
+    )
     encoding: str | None = Field(
         default=None, description="the code page of files that are not Unicode, such as cp1252"
     )
@@ -66,6 +111,26 @@ class NetworkSpec(Settings):
     half_flows: Literal["mirror", "zero"] | None = Field(
         default=None, description="what the empty half of a flow matrix holds: the same flows back, or none"
     )
+
+    @property
+    def selects(self) -> bool:
+        return self.keep == "with-flow" or self.top is not None
+
+    @property
+    def over_links(self) -> bool:
+        return self.paths not in (None, "direct")
+
+    def refuse(self, keys: Iterable[str], cause: str) -> None:
+        """Refuse those of `keys` that are set, since the network `cause`."""
+        if given := [f'"{key}"' for key in keys if getattr(self, key) is not None]:
+            raise InputError(
+                f'network "{self.network}" {cause}, so {", ".join(given)} does not apply. Remove it.'
+            )
+
+    @field_validator(*TEXT_KEYS, mode="before")
+    @classmethod
+    def _year_as_text(cls, value: object) -> object:
+        return str(value) if type(value) is int else value
 
     @model_validator(mode="before")
     @classmethod
@@ -101,7 +166,7 @@ class NetworkSpec(Settings):
         for key, owner in (("variant", 'networks "ap" and "zetina"'), ("network_seed", 'network "random"')):
             if getattr(self, key) is not None and not fits[key]:
                 raise ValueError(f'"{key}" is a key of {owner} only, not of "{self.network}". Remove it.')
-        for key in FILE_KEYS:
+        for key in NODE_KEYS if self.flows or self.distances else (*NODE_KEYS, *PAIR_KEYS, *FILE_KEYS):
             if getattr(self, key) is not None and self.network in BUILT_IN.keys() - LATER_NAMES:
                 raise ValueError(
                     f'"{key}" is for networks read from a path, not for "{self.network}". Remove it.'

@@ -7,7 +7,7 @@ from hubsweep.solvers.core.errors import InputError
 from hubsweep.solvers.core.network import Network
 from hubsweep.storage.networks.notes import Notes
 from hubsweep.storage.networks.readers.benchmark_formats import AP_UNIT, parse_ap, parse_cab, with_variant
-from hubsweep.storage.networks.readers.own import read_path
+from hubsweep.storage.networks.readers.own import Reading, read_path
 from hubsweep.storage.networks.spec import ZETINA_SIZES, ZETINA_SIZES_WITH_VARIANTS, NetworkSpec
 from hubsweep.storage.text import read_text
 
@@ -52,8 +52,11 @@ def zetina_network(n: int | None, variant: str | None, notes: Notes) -> Network:
     return network
 
 
-def turkish_network() -> tuple[Network, Notes]:
-    return read_path(_data_file("turkish", "data.xlsx"), NetworkSpec(network="turkish"))
+def read_turkish(spec: NetworkSpec, base: Path) -> Reading:
+    """The workbook has the flows twice: as they are, and divided by their sum."""
+    flows = spec.flows or "flow_original"
+    spec = spec.model_copy(update={"flows": flows, "cost_column": spec.cost_column or "Fixed Hub Cost"})
+    return read_path(_data_file("turkish", "data.xlsx"), spec, base)
 
 
 def _data_file(data_set: str, name: str) -> Path:

@@ -1,4 +1,4 @@
-"""The file formats of the AP and CAB data sets. Their nodes are numbered from 1."""
+"""The text formats of the field's benchmarks: AP, CAB, and two matrices. Their nodes are numbered from 1."""
 
 import io
 import math
@@ -16,50 +16,81 @@ from hubsweep.solvers.core.network import Network
 from hubsweep.storage.networks.geometry import euclidean
 from hubsweep.storage.networks.limits import check_size
 from hubsweep.storage.networks.notes import Notes, quoted
+from hubsweep.storage.networks.pairs.matrices import distance_matrix, flow_matrices
+from hubsweep.storage.networks.pairs.read import list_entries
+from hubsweep.storage.networks.pairs.repeats import merged
 from hubsweep.storage.networks.spec import NetworkSpec
-from hubsweep.storage.networks.tables.entries import long_entries
-from hubsweep.storage.networks.tables.matrices import distance_matrix, flow_matrices
+from hubsweep.storage.networks.tables.hints import amount_suggested
 from hubsweep.storage.networks.tables.names import NodeNames
 from hubsweep.storage.networks.tables.numerals import read_numbers
 from hubsweep.storage.networks.tables.table import Table
 from hubsweep.storage.text import read_text
 
 AP_UNIT = 1000  # coordinates to a unit of distance
-AP_TRAILER = 4  # a hub count and three cost factors
+TRAILER = 4  # a hub count and three cost factors
+ORDINALS = ("first", "second")  # as the key `distances`: which of two matrices
 CAB_COLUMNS = {"origin": 0, "destination": 1, "flow": 2, "distance": 3}
 FORMATS = (
-    "A network is a folder of CSV files, an xlsx workbook, an AP file (n, then n pairs of coordinates, "
-    "then n × n flows) or a CAB file (origin, destination, flow and distance on each line)."
+    "A network is a folder of tables, an xlsx workbook, a list with the headings origin and destination, a "
+    "TNTP file, an AP file (n, then n pairs of coordinates, then n × n flows), n followed by n × n flows and "
+    "n × n distances, or a CAB file (origin, destination, flow and distance on each line)."
 )
+FIRST_NUMBERS = re.compile(r"^[ \t]*\d.*", re.MULTILINE)
+WORDS = re.compile(r"^[ \t]*(?!nan\b|inf\b)[^\s\d.+-].*", re.MULTILINE | re.IGNORECASE)
 
 
-def is_cab(text: str) -> bool:
-    """An AP file starts with its size, alone on a line; a CAB file with four fields."""
-    first = re.search(r"\S.*", text)
+def looks_like_benchmark(text: str) -> bool:
+    """Whether its first line of numbers is one of a CAB file."""
+    first = FIRST_NUMBERS.search(text)
     return first is not None and len(first[0].split(maxsplit=4)) == len(CAB_COLUMNS)
 
 
+def parse_benchmark(text: str, place: str, spec: NetworkSpec, notes: Notes) -> tuple[Network, bool]:
+    """The network, and whether it is in the AP format."""
+    if looks_like_benchmark(text):
+        return parse_cab(text, place, spec, notes), False
+    if first := FIRST_NUMBERS.search(
+        text
+    ):  # blank lines take the place of a title, so that rows keep their numbers
+        text = "\n" * text.count("\n", 0, first.start()) + _spaced(text[first.start() :], spec.decimal)
+    n = _size(text, place)
+    bare = WORDS.sub("", text)  # without a heading above each matrix
+    extra = len(bare.split()) - 1 - 2 * n * n
+    is_ap = _ap_columns(n, extra + n * n - 2 * n) is not None
+    if extra == 0 or (0 < extra <= TRAILER and len(WORDS.findall(text)) == 0):
+        # Only up to 4 nodes can the count fit both formats. Then a line of AP has 2 coordinates.
+        line = len(bare.split(maxsplit=1)[1].partition("\n")[0].split())
+        if not is_ap or spec.distances in ORDINALS or (line == n and extra + n * n - 2 * n > TRAILER):
+            return _two_matrices(_numbers_in(bare, place), n, place, spec, notes), False
+        if line == n > 2:
+            notes.warnings.append(
+                f'{place}: read as an AP file. If it is two matrices, set distances = "second".'
+            )
+    return parse_ap(text, place, notes), True
+
+
 def parse_ap(text: str, place: str, notes: Notes, unit: int = AP_UNIT) -> Network:
-    size = re.match(r"\s*(\d{1,12})(?:\.0*)?(?:\s|$)", text, re.ASCII)
-    if size is None or (n := int(size[1])) == 0:
-        what = f"it starts with {quoted(text.split(maxsplit=1)[0])}" if text.strip() else "it is empty"
-        raise InputError(f"{place}: this is no network: {what}. {FORMATS}")
-    check_size(place, n)
+    n = _size(text, place)
     values = _numbers_in(text, place, signed=1 + 2 * n)
     end = 1 + 2 * n + n * n
-    columns = {AP_TRAILER + n: 1, AP_TRAILER + 2 * n: 2}.get(len(values) - end, 0)
-    if not columns and not end <= len(values) <= end + AP_TRAILER:
+    # A row of flows too many would also leave n numbers over, but no hub count before them.
+    counted = len(values) > end and values[end] in range(n + 1)
+    if (columns := _ap_columns(n, len(values) - end, counted)) is None:
         raise InputError(
-            f"{place}: an AP file of {n} nodes holds {end:,} numbers and up to {AP_TRAILER} more, "
-            f"but this has {len(values):,}. {FORMATS}"
+            f"{place}: an AP file of {n} nodes holds {end:,} numbers, up to {TRAILER} more, and perhaps a "
+            f"fixed cost and a capacity for each node; two matrices make {1 + 2 * n * n:,}. This has "
+            f"{len(values):,}. " + FORMATS
         )
+    per_node = values[len(values) - columns * n :].reshape(columns, n)
+    if columns == 2 and n > 2 and all(len(line.split()) == 2 for line in text.rstrip().rsplit("\n", n)[1:]):
+        per_node = per_node.reshape(n, 2).T  # a line for each node
     notes.facts.append(
-        f"{place}: AP format; distances are straight lines divided by {unit}. "
-        "A hub count and cost factors at its end are not read: they are keys of the problem."
+        f"{place}: AP format{('', ', then fixed costs', ', then fixed costs and capacities')[columns]}; "
+        f"distances are straight lines divided by {unit}. "
+        "A hub count and cost factors after the flows are not read: they are keys of the problem."
     )
-    points = values[1 : 1 + 2 * n].reshape(n, 2)
-    fixed_cost, capacity = [*values[len(values) - columns * n :].reshape(columns, n), None, None][:2]
-    flow = values[1 + 2 * n : end].reshape(n, n)
+    points, flow = values[1 : 1 + 2 * n].reshape(n, 2), values[1 + 2 * n : end].reshape(n, n)
+    fixed_cost, capacity = [*per_node, None, None][:2]
     return Network(_numbered(n), euclidean(points) / unit, flow, points, False, fixed_cost, capacity)
 
 
@@ -81,6 +112,7 @@ def with_variant(network: Network, variant: str, locate: Callable[[str], Path]) 
 def parse_cab(text: str, place: str, spec: NetworkSpec, notes: Notes) -> Network:
     table = _cab_table(text, place)
     ends = read_numbers(table, [0, 1], "point", notes)
+    notes.stop_if_faulty()
     for row in np.flatnonzero(((ends < 1) | (ends % 1 != 0)).any(axis=1))[:1]:
         raise table.error(row, "a CAB file numbers its origins and destinations 1, 2, 3 and so on.")
     n = int(ends.max())
@@ -88,11 +120,81 @@ def parse_cab(text: str, place: str, spec: NetworkSpec, notes: Notes) -> Network
     table.cells[:, :2] = ends
     nodes = NodeNames(_numbered(n), place)
     flows, distances = (
-        long_entries(table, CAB_COLUMNS, what, nodes, spec.decimal, notes) for what in ("flow", "distance")
+        list_entries(
+            table, {"origin": 0, "destination": 1, what: CAB_COLUMNS[what]}, nodes, spec.decimal, notes
+        )[what]
+        for what in ("flow", "distance")
     )
-    notes.facts.append(f"{place}: CAB format, {len(table):,} pairs.")
+    notes.stop_if_faulty()
+    notes.facts.append(
+        f"{place}: CAB format, {len(table):,} pairs, each with its flow and then its distance."
+    )
+    headings = text.lstrip().partition("\n")[0].split()
+    if len(headings) == 4 and amount_suggested(headings[2]) == "distance":
+        notes.warnings.append(
+            f"{place}: as in a CAB file, the third column is taken as the flow, though it is headed "
+            f"{quoted(headings[2])}. Set flow_column = {quoted(headings[3])} to go by the headings."
+        )
+    distance = distance_matrix(merged(distances, "distance", nodes, spec), nodes, notes)
     return Network(
-        nodes.names, distance_matrix(distances, nodes, spec, notes), flow_matrices(flows, nodes, spec, notes)
+        _numbered(n), distance, flow_matrices(merged(flows, "flow", nodes, spec), nodes, spec, notes)
+    )
+
+
+def _size(text: str, place: str) -> int:
+    size = re.match(r"\s*(\d{1,12})(?:\.0*)?(?:\s|$)", text, re.ASCII)
+    if size is None or (n := int(size[1])) == 0:
+        what = f"it starts with {quoted(text.split(maxsplit=1)[0])}" if text.strip() else "it is empty"
+        raise InputError(f"{place}: this is no network: {what}. {FORMATS}")
+    check_size(place, n)
+    return n
+
+
+def _spaced(text: str, decimal: str | None) -> str:
+    """With spaces for any separator. Commas are one only if nothing else parts two numbers on a line."""
+    text = text.replace(";", " ").replace("|", " ")
+    if "," not in text:
+        return text
+    if not re.search(r"[\d.][ \t]+[\d.+-]", text) and decimal != "comma":
+        return text.replace(",", " ")
+    return text.replace(",", ".") if decimal == "comma" and "." not in text else text
+
+
+def _ap_columns(n: int, extra: int, counted: bool = True) -> int | None:
+    """How many numbers for each node are among the `extra` ones after the flows; None if no count fits."""
+    if 0 <= extra <= TRAILER:
+        return 0
+    return 1 if counted and extra == TRAILER + n else 2 if 0 <= extra - 2 * n <= TRAILER else None
+
+
+def _two_matrices(values: Floats, n: int, place: str, spec: NetworkSpec, notes: Notes) -> Network:
+    """The flows come first by custom. If the numbers speak against that, the key `distances` must decide."""
+    matrices = values[1 : 1 + 2 * n * n].reshape(2, n, n)
+    first, second = map(_unlike_distances, matrices)
+    if spec.distances not in ORDINALS and first < 0.02 and second > 0.2 and matrices[0].any():
+        raise InputError(
+            f"{place}: the flows usually come first, but here only the first matrix looks like distances. "
+            'Set distances = "first" or "second".'
+        )
+    which = int(spec.distances != "first")
+    if (loops := np.flatnonzero(matrices[which].diagonal())).size:
+        raise InputError(
+            f"{place}: the {ORDINALS[which]} matrix is taken as the distances, but that from node "
+            f'{loops[0] + 1} to itself is not 0. Make it 0, or set distances = "{ORDINALS[1 - which]}".'
+        )
+    notes.facts.append(
+        f"{place}: two {n} × {n} matrices; the {ORDINALS[1 - which]} is taken as the flows and the "
+        f"{ORDINALS[which]} as the distances, unscaled."
+        + (" The numbers after them are not read." if len(values) > 1 + 2 * n * n else "")
+    )
+    return Network(_numbered(n), matrices[which], matrices[1 - which])
+
+
+def _unlike_distances(matrix: Floats) -> float:
+    """Among the first nodes, the share of pairs that a detour beats by a tenth or more."""
+    part = matrix[:30, :30]
+    return (
+        1.0 if part.diagonal().any() else float((part > 1.1 * (part[:, :, None] + part).min(axis=1)).mean())
     )
 
 

@@ -35,6 +35,7 @@ def decode_all(files: Mapping[str, bytes], encoding: str | None, notes: Notes) -
             'or "gbk" (Chinese).'
         )
     page, read = next(iter(readings.items()))
+    notes.code_page = page
     notes.warnings.append(
         f"{', '.join(refusals)}: not UTF-8, so read as {page} ({CODE_PAGES[page]}), "
         f"which gives {listed(read, 4)}. "

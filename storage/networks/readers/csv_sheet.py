@@ -12,12 +12,13 @@ from hubsweep.storage.networks.tables.table import DELIMITERS, Row, Sheet
 PADDING_AFTER_QUOTE = re.compile(r'" +(?=[,;\t|\n]|\Z)')
 
 
-def csv_sheet(text: str, place: str) -> Sheet:
+def csv_sheet(text: str, place: str, offset: int = 0) -> Sheet:
+    """`offset` is added to the numbers of the rows, if `text` is a later part of a file."""
     data = PADDING_AFTER_QUOTE.sub('"', text).encode()
 
     def rows(delimiter: str, lenient: int) -> Iterator[Row]:
         lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
-        count = 0
+        count = offset
         try:
             # Data is read strictly, or a quote that is never closed would swallow the rows below it.
             for strict, limit in ((False, lenient), (True, None)):
@@ -31,4 +32,4 @@ def csv_sheet(text: str, place: str) -> Sheet:
                 'Put quotes round the whole cell, and write "" for a quote inside it.'
             ) from None
 
-    return Sheet(place, rows, tuple(DELIMITERS))
+    return Sheet(place, rows, tuple(DELIMITERS), lambda numbers: numbers + offset)

@@ -72,7 +72,7 @@ class Workbook:
                 rows.extend([] for _ in range(row_index + 1 - len(rows)))
                 rows[row_index].extend([""] * (column + 1 - len(rows[row_index])))
                 rows[row_index][column] = text
-        return Sheet(place, lambda delimiter, lenient: iter(rows))
+        return Sheet.of(place, rows)
 
     def _sheet_parts(self) -> dict[str, str]:
         """Each sheet's title, and the file in the archive that holds it."""

@@ -1,1 +1,1 @@
-"""From rows of cells to nodes, flows, distances and costs."""
+"""From rows of cells to nodes and their costs, and what all tables share."""

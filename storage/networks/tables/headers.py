@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from hubsweep.solvers.core.errors import InputError
-from hubsweep.storage.networks.notes import Notes, listed, quoted
+from hubsweep.storage.networks.notes import Notes, choice, listed, quoted
 from hubsweep.storage.networks.tables.table import DELIMITERS, Row, Table
 
 SYNONYMS = {
@@ -26,6 +26,8 @@ SYNONYMS = {
     "close_cost": "closecosts closingcost closing close",
 }
 ROLES = {word: role for role, words in SYNONYMS.items() for word in (role.replace("_", ""), *words.split())}
+COLUMN_KEYS = {role: f"{role}_column" for role in ("origin", "destination", "flow", "distance", "capacity")}
+COLUMN_KEYS["fixed_cost"] = "cost_column"
 UNIT = re.compile(r"[(\[].*[)\]]|[\s_/]+(in )?(km|m|mi|miles|t|kg|tons|tonnes|eur|usd|gbp|deg|degrees)$")
 TOTALS = frozenset(("total", "totals", "grandtotal", "sum"))
 
@@ -44,24 +46,59 @@ def roles_in(row: Row, roles: Collection[str]) -> set[str]:
     return {ROLES.get(plain(cell), "") for cell in whole} & set(roles)
 
 
+def columns_headed(header: Sequence[str], role: str) -> list[int]:
+    """A role's own name outranks its synonyms."""
+    words = [plain(heading) for heading in header]
+    exact = [i for i, word in enumerate(words) if word == plain(role)]
+    return exact or [i for i, word in enumerate(words) if ROLES.get(word) == role]
+
+
 def find_columns(table: Table, roles: Collection[str]) -> dict[str, int]:
-    """The column of each role that has one. A role's own name outranks its synonyms."""
-    words = [plain(heading) for heading in table.header]
+    """The column of each role that has one."""
     columns = {}
     for role in roles:
-        exact = [i for i, word in enumerate(words) if word == plain(role)]
-        found = exact or [i for i, word in enumerate(words) if ROLES.get(word) == role]
+        found = columns_headed(table.header, role)
         if len(found) > 1:
+            headings = [table.header[i] for i in found]
+            cure = f'Give the heading "{role}" to the right one only'
+            if role in COLUMN_KEYS and len(set(headings)) > 1:
+                cure = f"Set {choice(COLUMN_KEYS[role], headings)}"
             raise InputError(
-                f"{table.place}: the columns {listed([table.header[i] for i in found])} could each be the "
-                f'{role}. Give the heading "{role}" to the right one only.'
+                f"{table.place}: the columns {listed(headings)} could each be the {role}. {cure}."
             )
         if found:
             columns[role] = found[0]
     return columns
 
 
-def accept_columns(table: Table, columns: dict[str, int], needed: Collection[str], notes: Notes) -> None:
+def matching_columns(header: Sequence[str], heading: str) -> list[int]:
+    """The columns with exactly that heading, or else with it in another letter case or spacing."""
+
+    def loose(text: str) -> str:
+        return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+    exact = [i for i, text in enumerate(header) if text == heading]
+    return exact or [i for i, text in enumerate(header) if loose(text) == loose(heading)]
+
+
+def keyed_column(table: Table, key: str, heading: str | None) -> int | None:
+    """The column that a key such as `flow_column` names, if it is set."""
+    if heading is None:
+        return None
+    found = matching_columns(table.header, heading)
+    if len(found) > 1:
+        raise InputError(
+            f"{table.place}: {len(found)} columns are headed {quoted(heading)}. Rename all but one."
+        )
+    if not found:
+        headings = [text for text in table.header if text]
+        raise InputError(f"{table.place}: there is no column {quoted(heading)}. Set {choice(key, headings)}.")
+    return found[0]
+
+
+def accept_columns(
+    table: Table, columns: dict[str, int], needed: Collection[str], notes: Notes, rows: int | None = None
+) -> None:
     """Refuse a table that lacks a needed column, and record how the others were understood."""
     for role in needed:
         if role not in columns:
@@ -77,7 +114,7 @@ def accept_columns(table: Table, columns: dict[str, int], needed: Collection[str
     )
     ignored = [heading for i, heading in enumerate(table.header) if heading and i not in columns.values()]
     notes.facts.append(
-        f"{table.place}: {len(table):,} rows{separated(table)}; read {', '.join(used)}"
+        f"{table.place}: {rows or len(table):,} rows{separated(table)}; read {', '.join(used)}"
         + (f"; ignored {listed(ignored)}." if ignored else ".")
     )
 

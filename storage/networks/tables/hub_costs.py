@@ -4,11 +4,12 @@ import numpy as np
 
 from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.core.errors import InputError
+from hubsweep.storage.networks.limits import check_size
 from hubsweep.storage.networks.notes import Notes, quoted
-from hubsweep.storage.networks.tables.entries import known_rows, read_periods
 from hubsweep.storage.networks.tables.headers import accept_columns, find_columns, roles_in
 from hubsweep.storage.networks.tables.names import NodeNames
 from hubsweep.storage.networks.tables.numerals import read_numbers
+from hubsweep.storage.networks.tables.rows import known_rows, read_periods
 from hubsweep.storage.networks.tables.table import Sheet, read_table
 
 ROLES = ("name", "id", "period", "open_cost", "close_cost")
@@ -25,7 +26,8 @@ def read_hub_costs(
         columns.setdefault("name", columns.pop("id"))
     accept_columns(table, columns, ("name", "open_cost", "close_cost"), notes)
     table, (node,) = known_rows(table.without_units(columns["name"]), [columns["name"]], nodes, notes)
-    period = read_periods(table, columns.get("period"), len(nodes), notes)
+    period = read_periods(table, columns.get("period"), notes)
+    check_size(table.place, len(nodes), int(period.max()) + 1)
     values = read_numbers(table, [columns["open_cost"], columns["close_cost"]], decimal, notes)
 
     row_of = np.full((period.max() + 1, len(nodes)), -1)

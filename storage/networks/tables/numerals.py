@@ -43,6 +43,7 @@ def read_numbers(
 
     `1,234` and `1.234` are read by the decimal mark of the other numbers in these columns, else by `decimal`.
     `angles` never reach a thousand, so either mark is their decimal mark.
+    A bad cell is noted as a fault and read as 1, so that the search for other faults can go on.
     """
     cells = table.cells[:, columns].ravel()
 
@@ -50,28 +51,38 @@ def read_numbers(
         row, column = divmod(int(index), len(columns))
         return table.error(row, f"column {quoted(table.header[columns[column]])}: {cause}")
 
+    def note(bad: Sequence[int], cause: Callable[[object], str]) -> None:
+        notes.add_faults(table.place, (str(error(i, cause(cells[i]))) for i in bad), len(bad))
+
     usual = "point" if table.delimiter == "," else None
     values = _plain_numbers(cells.tolist(), decimal, usual, blanks)
     if values is None:
-        values, doubtful, shown = _any_numbers(cells.tolist(), blanks, error)
+        values, doubtful, shown, bad = _any_numbers(cells.tolist(), blanks)
+        note(bad, _why_not)
         if doubtful and not angles:
             first = doubtful[0]
             points_only = table.delimiter == "," and not any("," in cells[i] for i in doubtful)
             try:
                 mark = _decimal_mark(cells[first], shown, decimal, points_only)
             except InputError as refusal:
-                raise error(first, str(refusal)) from None
+                notes.faults.append(str(error(first, str(refusal))))
+                mark = "point"
             grouped = [i for i in doubtful if MARKS[mark] not in _tidy(cells[i])]
             values[grouped] = np.round(values[grouped] * 1000)
             notes.facts.append(
                 f"{table.place}: with a decimal {mark}, {quoted(cells[first])} is {values[first]:g}."
             )
-    if (infinite := np.flatnonzero(np.isinf(values))).size:
-        raise error(infinite[0], f"{quoted(cells[infinite[0]])} is not a finite number.")
-    grid = values.reshape(len(table), len(columns))
-    if (negative := np.flatnonzero((grid < 0) & ~np.isin(columns, signed))).size:
-        raise error(negative[0], f"{quoted(cells[negative[0]])} is negative. It must be 0 or more.")
-    return grid
+    infinite = np.isinf(values)
+    note(np.flatnonzero(infinite).tolist(), lambda cell: f"{quoted(cell)} is not a finite number.")
+    negative = (values < 0) & ~infinite & np.tile(~np.isin(columns, signed), len(table))
+    note(np.flatnonzero(negative).tolist(), lambda cell: f"{quoted(cell)} is negative. It must be 0 or more.")
+    values[infinite | negative] = 1
+    return values.reshape(len(table), len(columns))
+
+
+def marks_shown(cells: list[Any]) -> set[str]:
+    """The decimal marks of those numbers that can be read in one way only."""
+    return set(_any_numbers(cells, True)[2])
 
 
 def _plain_numbers(cells: list[Any], setting: str | None, usual: str | None, blanks: bool) -> Floats | None:
@@ -100,20 +111,17 @@ def _plain_numbers(cells: list[Any], setting: str | None, usual: str | None, bla
     return values if np.isnan(values).sum() == empty else None
 
 
-def _any_numbers(
-    cells: list[Any], blanks: bool, error: Callable[[int, str], InputError]
-) -> tuple[Floats, list[int], dict[str, str]]:
-    """The values, the cells that can be read two ways (here as decimals), and a cell that shows each mark."""
-    values, doubtful = np.empty(len(cells)), []
+def _any_numbers(cells: list[Any], blanks: bool) -> tuple[Floats, list[int], dict[str, str], list[int]]:
+    """The values, the cells that can be read two ways (here as decimals), a cell that shows each mark, and
+    the cells that are no numbers."""
+    values, doubtful, bad = np.ones(len(cells)), [], []
     shown: dict[str, str] = {}
     for i, cell in enumerate(cells):
         if type(cell) in (int, float) and not math.isnan(cell):
             values[i] = cell
             continue
         text = _tidy(cell)
-        if not text or (blanks and text in DASHES):
-            if not blanks:
-                raise error(i, "the cell is empty. Give it a number.")
+        if blanks and (not text or text in DASHES):
             values[i] = math.nan
         elif TWO_WAYS.fullmatch(text):
             values[i] = float(text.replace(",", "."))
@@ -126,8 +134,8 @@ def _any_numbers(
             values[i] = float(_ungrouped(text, ".").replace(",", "."))
             shown.setdefault("comma", cell)
         else:
-            raise error(i, _why_not(cell))
-    return values, doubtful, shown
+            bad.append(i)
+    return values, doubtful, shown, bad
 
 
 def _tidy(cell: object) -> str:
@@ -144,6 +152,8 @@ def _ungrouped(text: str, group: str) -> str:
 
 def _why_not(cell: object) -> str:
     text = cell_text(cell).strip()
+    if not text:
+        return "the cell is empty. Give it a number."
     if text.lower().lstrip("+-") in ("nan", "inf", "infinity", "∞"):
         return f"{quoted(cell)} is not a finite number."
     if text.startswith("="):

@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain, compress, islice
 from operator import itemgetter
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,13 +29,53 @@ ODD_STARTS = frozenset(("", "#", "`"))  # of a row that may be blank or a remark
 DIGITS = re.compile(r"\s*\d[\d.]*\s*")
 
 
+class NeedsWholeFile(InputError):
+    """A file cannot be read block by block, since a later part changes the meaning of an earlier one."""
+
+
+class Header(NamedTuple):
+    """`above` is the number of rows above it."""
+
+    delimiter: str
+    above: int
+    row: Row
+    score: int
+
+
+Block = tuple[list[Any], Ints]
+"""Some columns of some rows as Arrow arrays, and the rows' numbers."""
+
+
 @dataclass(frozen=True)
 class Sheet:
-    """`rows(delimiter, lenient)` yields every row, and forgives stray quotes in the first `lenient`."""
+    """`rows(delimiter, lenient)` yields every row, and forgives stray quotes in the first `lenient`.
+
+    `numbering` turns the places of rows, from 1, into the numbers that messages give. A large sheet has a
+    `sample` of its first rows and `blocks(header, columns)`, which need little memory, and may not fit whole.
+    """
 
     place: str
     rows: Callable[[str, int], Iterator[Row]]
     delimiters: Sequence[str] = ("",)
+    numbering: Callable[[Ints], Ints] = np.asarray
+    sample: "Sheet | None" = None
+    blocks: Callable[[Header, list[int]], Iterator[Block]] | None = None
+    fits_whole: bool = True
+
+    @classmethod
+    def of(cls, place: str, rows: Sequence[Row], numbers: Sequence[int] | None = None) -> "Sheet":
+        numbering = np.asarray if numbers is None else np.array([0, *numbers]).take
+        return cls(place, lambda delimiter, lenient: iter(rows), numbering=numbering)
+
+    @cached_property
+    def heads(self) -> dict[str, list[Row]]:
+        """The first rows, as each delimiter splits them."""
+        heads: dict[str, list[Row]] = {delimiter: [] for delimiter in self.delimiters}
+        for delimiter, head in heads.items():
+            rows = (self.sample or self).rows(delimiter, HEADER_ROWS)
+            with suppress(InputError):  # the wrong delimiter can make a row unreadable
+                head.extend(islice(rows, HEADER_ROWS))
+        return heads
 
 
 @dataclass(frozen=True)
@@ -79,8 +120,15 @@ class Table:
 
 
 def read_table(sheet: Sheet, score: Callable[[Row], int], wanted: str, max_rows: int = MAX_CELLS) -> Table:
-    """The table under the first row with the best `score`. Reading stops soon after `max_rows`."""
-    delimiter, above = _find_header(sheet, score, wanted)
+    """The table under the first row with the best `score`."""
+    if (header := find_header(sheet, score)) is None:
+        raise no_header(sheet, wanted)
+    return table_under(sheet, header, max_rows)
+
+
+def table_under(sheet: Sheet, top: Header, max_rows: int = MAX_CELLS, may_be_empty: bool = False) -> Table:
+    """Reading stops soon after `max_rows`."""
+    delimiter, above = top.delimiter, top.above
     rows = islice(sheet.rows(delimiter, above + 1), above, None)
     header = [cell_text(cell).strip() for cell in next(rows)]
     full_width = len(header)
@@ -92,7 +140,7 @@ def read_table(sheet: Sheet, score: Callable[[Row], int], wanted: str, max_rows:
     shared: dict[str, str] = {}
     count, next_number = 0, above + 2
     while count <= max_rows and (block := list(islice(rows, BLOCK_CELLS // full_width + 1))):
-        numbers = np.arange(next_number, next_number + len(block))
+        numbers = sheet.numbering(np.arange(next_number, next_number + len(block)))
         next_number += len(block)
         if not _is_regular(block, width):
             keep = [not _is_filler(row, width) for row in block]
@@ -115,29 +163,29 @@ def read_table(sheet: Sheet, score: Callable[[Row], int], wanted: str, max_rows:
     numbers = np.concatenate(row_numbers)
     body = np.concatenate(blocks).reshape(-1, width)
     table = Table(sheet.place, header, body, numbers, np.isin(numbers, overlong), delimiter)
-    return table.only(np.ones(count, bool))
+    return table if may_be_empty else table.only(np.ones(count, bool))
 
 
-def _find_header(sheet: Sheet, score: Callable[[Row], int], wanted: str) -> tuple[str, int]:
-    """The delimiter, and the number of rows above the header."""
-    heads: dict[str, list[Row]] = {delimiter: [] for delimiter in sheet.delimiters}
-    for delimiter, head in heads.items():
-        with suppress(InputError):  # the wrong delimiter can make a row unreadable
-            head.extend(islice(sheet.rows(delimiter, HEADER_ROWS), HEADER_ROWS))
-    ranked = [(score(row), -i, delimiter) for delimiter, head in heads.items() for i, row in enumerate(head)]
-    points, above, delimiter = max(ranked, key=lambda entry: entry[:2], default=(0, 0, ""))
-    if points > 0:
-        return delimiter, -above
+def find_header(sheet: Sheet, score: Callable[[Row], int]) -> Header | None:
+    """The first row with the best score, if that is above 0."""
+    rows = (
+        Header(mark, i, row, score(row)) for mark, head in sheet.heads.items() for i, row in enumerate(head)
+    )
+    best = max(rows, key=lambda header: (header.score, -header.above), default=None)
+    return best if best and best.score > 0 else None
+
+
+def no_header(sheet: Sheet, wanted: str) -> InputError:
     filled = (
         [text for cell in row if (text := cell_text(cell).strip())]
-        for head in heads.values()
+        for head in sheet.heads.values()
         for row in head[:5]
     )
     if widest := max(filled, key=len, default=[]):
-        raise InputError(
+        return InputError(
             f"{sheet.place}: no header found. It needs {wanted}. Near the top it has {listed(widest)}."
         )
-    raise InputError(f"{sheet.place}: it is empty. It needs {wanted}.")
+    return InputError(f"{sheet.place}: it is empty. It needs {wanted}.")
 
 
 def _is_regular(block: list[Row], width: int) -> bool:
