@@ -60,9 +60,8 @@ class RunQueue:
         for index, plain in self.stored.plain.items():
             if to_do := plain.to_do.count(1):
                 counts.to_do[plain.group] += to_do
-                counts.reasons[plain.group] += Counter[Reason](
-                    new=to_do - plain.retried, failed=plain.retried
-                )
+                reasons: dict[Reason, int] = {"new": to_do - plain.retried, "failed": plain.retried}
+                counts.reasons[plain.group] += Counter(reasons)
                 counts.worst_seconds[plain.group] += to_do * self._plan.blocks[index].config.time_limit
             if plain.stored:
                 counts.stored[plain.group] += plain.stored
