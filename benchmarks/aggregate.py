@@ -19,6 +19,24 @@ STUDY = "benchmark"
 BATCH = 100_000
 QUERY = "SELECT method, avg(seconds) FROM runs WHERE alpha = 0.6 AND status = 'optimal' GROUP BY method"
 
+AGGREGATE = """
+import sys
+from hubsweep.reports.aggregate import aggregate
+from hubsweep.storage.store import Store
+aggregate(Store(sys.argv[1]), sys.argv[2])
+"""
+# `hubsweep report`, less the design tables. A sweep derives those as its runs end; made-up runs have none.
+REPORT = """
+import sys
+from hubsweep.reports.aggregate import save_tables
+from hubsweep.reports.analysis import analyse
+from hubsweep.reports.report import render_report
+from hubsweep.storage.store import Store
+with analyse(Store(sys.argv[1]), sys.argv[2]) as analysis:
+    save_tables(analysis)
+    render_report(analysis, sys.argv[3], afresh=True)
+"""
+
 # Run i belongs to instance i // $each. An instance's runs are exact, two MILPs, an LP, then heuristics.
 ROWS = """
 WITH numbered AS (
@@ -124,16 +142,11 @@ def main() -> int:
         store, out = given.keep or f"{scratch}/store", Path(scratch, "report")
         if not os.path.exists(store):
             measure(*sys.argv, "--keep", store, "--fill")
-        aggregate = (
-            "from hubsweep.reports.aggregate import aggregate; from hubsweep.storage.store import Store; "
-            f"aggregate(Store({store!r}), {STUDY!r})"
-        )
-        command = ("-m", "hubsweep")
         met = True
         for name, arguments, most_seconds in (
-            ("aggregate", ("-c", aggregate), 30),
-            ("aggregate and report", (*command, "report", STUDY, "--store", store, "--out", str(out)), 30),
-            ("filtered query", (*command, "query", QUERY, "--store", store), 2),
+            ("aggregate", ("-c", AGGREGATE, store, STUDY), 30),
+            ("aggregate and report", ("-c", REPORT, store, STUDY, str(out)), 30),
+            ("filtered query", ("-m", "hubsweep", "query", QUERY, "--store", store), 2),
         ):
             wall, cpu, peak = measure(*arguments)
             met &= wall < most_seconds and peak < 2
