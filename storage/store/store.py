@@ -110,7 +110,8 @@ class Store:
             try:
                 parquet.footer(self.files, path)
             except (FileNotFoundError, DamagedFile):
-                self.files.put(path, parquet.encode([network_file.to_table(network)], network_file.SCHEMA))
+                table = network_file.to_table(network)
+                self.files.put(path, parquet.encode([table], table.schema))
 
     def get_network(self, network_id: str) -> Network:
         path = network_file.network_path(network_id)

@@ -1,5 +1,9 @@
-"""A network as a Parquet file of one row, with each array flattened."""
+"""A network as a Parquet file of one row, with each array flattened.
 
+Its labels go in the file's metadata, so that the files of all releases have the same columns.
+"""
+
+import json
 from typing import Any
 
 import numpy as np
@@ -16,6 +20,8 @@ SCHEMA = pa.schema(
     ]
 )
 
+_LABELS = b"hubsweep.labels"
+
 
 def network_path(network_id: str) -> str:
     return f"networks/{network_id}.parquet"
@@ -24,7 +30,8 @@ def network_path(network_id: str) -> str:
 def to_table(network: Network) -> pa.Table:
     row = {"network_id": network.digest, "names": network.names, "geographic": network.geographic}
     arrays = {field: array.ravel() for field in ARRAYS if (array := getattr(network, field)) is not None}
-    return pa.Table.from_pylist([row | arrays], SCHEMA)
+    labels = {_LABELS: json.dumps(network.labels)} if network.labels else {}
+    return pa.Table.from_pylist([row | arrays], SCHEMA.with_metadata(labels))
 
 
 def from_table(table: pa.Table) -> Network:
@@ -36,4 +43,5 @@ def from_table(table: pa.Table) -> Network:
         for field, shape in zip(ARRAYS, shapes, strict=True)
         if table[field][0].is_valid
     }
-    return Network(names, geographic=table["geographic"][0].as_py(), **arrays)
+    labels = tuple(json.loads((table.schema.metadata or {}).get(_LABELS, "[]"))) or None
+    return Network(names, geographic=table["geographic"][0].as_py(), labels=labels, **arrays)

@@ -224,3 +224,9 @@ def test_keys_in_an_address_are_dropped(secret):
 def test_importing_the_store_loads_no_duckdb():
     code = "import sys, hubsweep.storage.store.store; sys.exit('duckdb' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], timeout=120).returncode == 0
+
+
+def test_a_stored_network_keeps_its_labels(store):
+    network = Network(("LYS", "GNE"), [[0, 1], [1, 0]], [[0, 2], [3, 0]], labels=("Lyon", "Ghent"))
+    store.put_network(network)
+    assert store.get_network(network.digest).labels == ("Lyon", "Ghent")
