@@ -62,7 +62,7 @@ class Baseline:
                 and self._processes.issuperset(_processes())
                 and self._settings == _settings()
                 and self._variables.items() <= variables.items()
-                and self._constants.hold()
+                and self._constants.hold(quickly)
                 and (self._own_bindings if quickly else self._bindings).hold()
             )
             if quickly:
@@ -127,10 +127,23 @@ class _Constants:
         self._spaces, self._keys, self._values = ([entry[k] for entry in found] for k in range(3))
         self._mutable = [value for value in self._values if _is_mutable(value) and _hash(value)]
         self._content = pickle.dumps(self._mutable)
+        self._containers = list(_containers(self._mutable))
+        self._copies = [container.copy() for container in self._containers]
 
-    def hold(self) -> bool:
-        now = map(dict.get, self._spaces, self._keys)
-        return all(map(operator.is_, now, self._values)) and pickle.dumps(self._mutable) == self._content
+    def hold(self, quickly: bool) -> bool:
+        """Done `quickly`, it compares the entries of containers and not what is inside other objects."""
+        if not all(map(operator.is_, map(dict.get, self._spaces, self._keys), self._values)):
+            return False
+        return self._containers == self._copies if quickly else pickle.dumps(self._mutable) == self._content
+
+
+def _containers(values: Iterable[Any]) -> Iterator[Any]:
+    """The dictionaries, lists and sets among `values`, at any depth."""
+    for value in values:
+        if type(value) in (dict, list, set):
+            yield value
+        if type(value) in (dict, list, tuple):
+            yield from _containers(value.values() if type(value) is dict else value)
 
 
 def _is_mutable(value: object) -> bool:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import hubsweep
 from hubsweep.api.solve import plan_solve, solve_plan
+from hubsweep.tasks.process.leftovers import _Constants
 from hubsweep.tasks.process.supervisor import Supervisor
 from tests.tasks.meddlers import LASTING, UNDONE
 
@@ -43,3 +44,14 @@ def test_methods_that_alternate_each_keep_a_child_of_their_own():
 def test_a_method_that_uses_the_driver_keeps_its_child():
     rows = solve(f"{MEDDLERS}:models", repeats=3)
     assert len(set(details(rows, "pid"))) == 1
+
+
+def test_the_quick_check_finds_a_changed_constant_at_any_depth():
+    space = {"LIMITS": {"mip": ({"gap": 0.0},)}, "STEP": 1.5}
+    constants = _Constants([space])
+    assert constants.hold(quickly=True) and constants.hold(quickly=False)
+    space["LIMITS"]["mip"][0]["gap"] = 0.5
+    assert not constants.hold(quickly=True) and not constants.hold(quickly=False)
+    constants = _Constants([space])
+    space["STEP"] = 2.5
+    assert not constants.hold(quickly=True)
