@@ -6,6 +6,7 @@ from hubsweep.solvers.hub_center.checker import check
 from hubsweep.solvers.hub_center.design import HubCenterDesign
 from hubsweep.solvers.hub_center.display import pairs, panels
 from hubsweep.solvers.hub_center.instance import NAME, Instance, Params
+from hubsweep.solvers.hub_center.options import LocalSearchOptions
 
 __all__ = ["PROBLEM", "HubCenterDesign"]
 
@@ -19,7 +20,13 @@ PROBLEM = Problem(
     panels=panels,
     pairs=pairs,
     methods=(
-        Method("exact", f"{__name__}.milp:solve", "exact", "the MILP", SolverOptions, version="0"),
+        Method(
+            "exact",
+            f"{__name__}.exact:solve",
+            "exact",
+            "bisection on the radius, with a search on clusters (single) or row generation (multiple)",
+            version="1",
+        ),
         Method(
             "milp",
             f"{__name__}.milp:solve",
@@ -30,6 +37,14 @@ PROBLEM = Problem(
         ),
         Method(
             "lp", f"{__name__}.milp:relax", "relaxation", "its linear relaxation", SolverOptions, version="1"
+        ),
+        Method(
+            "local-search",
+            f"{__name__}.heuristics:solve",
+            "heuristic",
+            "tabu search that swaps hubs",
+            LocalSearchOptions,
+            version="1",
         ),
     ),
     example={"n": 6, "p": 2},

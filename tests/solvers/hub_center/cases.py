@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from hubsweep.solvers.core.network import Network
 from hubsweep.solvers.direct import solve_network
+from hubsweep.solvers.hub_center import PROBLEM
 from tests.solvers.strategies import networks
 
 ALLOCATIONS = ("single", "multiple")
@@ -12,6 +13,10 @@ ALLOCATIONS = ("single", "multiple")
 
 def solve(network, method="exact", **keys):
     return solve_network("hub-center", network, method, **keys)
+
+
+def instance_of(network, **keys):
+    return PROBLEM.instance(network, PROBLEM.params.parse(keys, PROBLEM.name))
 
 
 def network_of(distance):
