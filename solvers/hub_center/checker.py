@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hubsweep.solvers.core.allocation_check import check_allocation
 from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.core.design import Score
 from hubsweep.solvers.core.errors import InvalidDesign
@@ -25,7 +26,7 @@ class Trips:
 def check(instance: Instance, design: HubCenterDesign) -> Score:
     """The objective's parts are the three legs of a longest trip."""
     _check_hubs(instance, design)
-    _check_allocation(instance, design)
+    check_allocation(instance.network.names, design.hubs, design.hub_of, instance.single)
     trips, distance = trips_of(instance, design), instance.network.distance
     legs = [0.0, 0.0, 0.0]
     if len(trips.length):  # one node without self trips has none
@@ -48,21 +49,6 @@ def _check_hubs(instance: Instance, design: HubCenterDesign) -> None:
     instance.sites.require(design.hubs)
     if len(design.hubs) != instance.p:
         raise InvalidDesign(f"the number of hubs is {len(design.hubs)}, and p = {instance.p}")
-
-
-def _check_allocation(instance: Instance, design: HubCenterDesign) -> None:
-    if not instance.single:
-        if design.hub_of is not None:
-            raise InvalidDesign("with multiple allocation each pair chooses its hubs: leave hub_of out")
-        return
-    if design.hub_of is None or len(design.hub_of) != instance.n:
-        raise InvalidDesign(f"with single allocation hub_of needs one hub for each of the {instance.n} nodes")
-    names, hubs = instance.network.names, set(design.hubs)
-    for node, hub in enumerate(design.hub_of):
-        if hub not in hubs:
-            raise InvalidDesign(f'"{names[node]}" is allocated to "{names[hub]}", which is not a hub')
-        if node in hubs and hub != node:
-            raise InvalidDesign(f'the hub "{names[node]}" is allocated to another hub, "{names[hub]}"')
 
 
 def trips_of(instance: Instance, design: HubCenterDesign) -> Trips:

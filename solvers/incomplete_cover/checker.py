@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hubsweep.solvers.core.allocation_check import check_allocation
 from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.core.design import Score
 from hubsweep.solvers.core.errors import InvalidDesign
@@ -13,7 +14,7 @@ from hubsweep.solvers.incomplete_cover.instance import Instance
 
 def check(instance: Instance, design: IncompleteCoverDesign) -> Score:
     _check_hubs_and_links(instance, design)
-    _check_allocation(instance, design)
+    check_allocation(instance.network.names, design.hubs, design.hub_of, instance.single)
     length = shortest_routes(instance, design).length
     i, j = np.unravel_index(length.argmax(), length.shape)
     if length[i, j] > instance.limit:
@@ -48,21 +49,6 @@ def _check_hubs_and_links(instance: Instance, design: IncompleteCoverDesign) -> 
         if (k, l) in seen:
             raise InvalidDesign(f'the link "{names[k]}" – "{names[l]}" is listed twice')
         seen |= {(k, l), (l, k)}
-
-
-def _check_allocation(instance: Instance, design: IncompleteCoverDesign) -> None:
-    if not instance.single:
-        if design.hub_of is not None:
-            raise InvalidDesign("with multiple allocation each pair chooses its hubs: leave hub_of out")
-        return
-    if design.hub_of is None or len(design.hub_of) != instance.n:
-        raise InvalidDesign(f"with single allocation hub_of needs one hub for each of the {instance.n} nodes")
-    names, hubs = instance.network.names, set(design.hubs)
-    for node, hub in enumerate(design.hub_of):
-        if hub not in hubs:
-            raise InvalidDesign(f'"{names[node]}" is allocated to "{names[hub]}", which is not a hub')
-        if node in hubs and hub != node:
-            raise InvalidDesign(f'the hub "{names[node]}" is allocated to another hub, "{names[hub]}"')
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from hubsweep.solvers.incomplete_cover.exact.link_search import CoverData
 from hubsweep.solvers.incomplete_cover.exact.search_params import SearchParams
 from hubsweep.solvers.incomplete_cover.instance import Instance
 from hubsweep.solvers.search.bitsets import bit, count_bits, pack
+from hubsweep.solvers.search.farthest_first import farthest_first
 from hubsweep.solvers.search.jit import inner_kernel, kernel
 
 
@@ -36,7 +37,7 @@ class Relaxation:
         self._words = len(pack(np.ones(n, dtype=bool)))
         none = np.zeros((0, self._words), dtype=np.int64)
         self.routes = PairRoutes(none, np.tile(none, (n, 1, 1)), none)
-        self.add(_farthest_first(distance, min(n, params.initial_active_nodes)))
+        self.add(farthest_first(distance, min(n, params.initial_active_nodes)))
 
     def add(self, nodes: list[int]) -> None:
         known = self.data.active.tolist()
@@ -56,16 +57,6 @@ class Relaxation:
 
     def double_node_limit(self) -> None:
         self.data = self.data._replace(allocation_node_limit=2 * self.data.allocation_node_limit)
-
-
-def _farthest_first(distance: Floats, count: int) -> list[int]:
-    """Nodes far from each other, starting with an end of the longest trip."""
-    nodes = [int(distance.max(axis=1).argmax())]
-    while len(nodes) < count:
-        nearest = distance[nodes].min(axis=0)
-        nearest[nodes] = -1
-        nodes.append(int(nearest.argmax()))
-    return nodes
 
 
 def _usable_spokes(distance: Floats, shortest: Floats, limit: float) -> Floats:
