@@ -39,8 +39,8 @@ def _open_hub_too_small(instance: Instance) -> str | None:
     for k in instance.sites.open:
         if instance.outflow[k] > instance.max_load[k]:
             return (
-                f'the open hub "{instance.network.names[k]}" sends {instance.outflow[k]:.10g} itself, and its '
-                f"capacity is {instance.capacity[k]:.10g}. Raise that capacity, or do not open it."
+                f'the open hub "{instance.network.names[k]}" sends {instance.outflow[k]:.10g} itself, and '
+                f"its capacity is {instance.capacity[k]:.10g}. Raise that capacity, or do not open it."
             )
     return None
 

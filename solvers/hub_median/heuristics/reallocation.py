@@ -8,6 +8,7 @@ import numpy as np
 from hubsweep.solvers.core.arrays import Bools, Floats, Ints
 from hubsweep.solvers.hub_median.problem_data import SingleData
 from hubsweep.solvers.search.jit import inner_kernel, kernel, summing_kernel
+from hubsweep.solvers.search.transportation import TransportSolution, solve_transportation
 
 
 @summing_kernel
@@ -39,7 +40,9 @@ def node_costs(data: SingleData, hubs: Ints, slot_of: Ints) -> Floats:
 
 
 @kernel
-def reallocate(data: SingleData, hubs: Ints, slot_of: Ints) -> tuple[float, float]:
+def reallocate(
+    data: SingleData, hubs: Ints, slot_of: Ints, transport: TransportSolution
+) -> tuple[float, float]:
     """Improve `slot_of` in place, and return its cost and overload. Slot −1 stands for the nearest hub."""
     n = len(slot_of)
     is_hub, room = np.zeros(n, np.bool_), np.empty(len(hubs))
@@ -60,6 +63,8 @@ def reallocate(data: SingleData, hubs: Ints, slot_of: Ints) -> tuple[float, floa
             scale += cost[s, i] / len(hubs)
     scale = scale if scale > 0 else 1.0
     price = 0.02 * scale / total_flow if total_flow > 0 else 1.0
+    if _overload(room) > 0:
+        price = max(price, _follow_transportation(data, hubs, slot_of, is_hub, cost, room, transport))
     for stage in range(12):
         noise = 1e-13 * (scale + price * total_flow)
         while _shift(data, hubs, slot_of, is_hub, cost, room, price, noise) or _exchange(
@@ -79,6 +84,31 @@ def reallocate(data: SingleData, hubs: Ints, slot_of: Ints) -> tuple[float, floa
         ) / 2  # a transfer counts at both ends
         room[slot_of[i]] -= data.outflow[i]
     return total, _overload(room)
+
+
+@kernel
+def _follow_transportation(
+    data: SingleData,
+    hubs: Ints,
+    slot_of: Ints,
+    is_hub: Bools,
+    cost: Floats,
+    room: Floats,
+    transport: TransportSolution,
+) -> float:
+    """Move each node to where most of it would go if it could split; return the top price of capacity."""
+    nodes, free_room, highest = np.flatnonzero(~is_hub), np.empty(len(hubs)), 0.0
+    for s, k in enumerate(hubs):
+        free_room[s] = data.max_load[k] - data.outflow[data.node_of[k]]
+    for _ in range(2):  # the moves change the costs
+        if solve_transportation(transport, cost.T.copy(), nodes, data.outflow, free_room, np.inf) == np.inf:
+            return 0.0
+        for i in nodes:
+            if transport.choice[i] != slot_of[i]:
+                _move(data, hubs, slot_of, cost, room, int(i), transport.choice[i])
+    for price in transport.price:
+        highest = max(highest, price)
+    return highest
 
 
 @inner_kernel

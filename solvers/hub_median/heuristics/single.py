@@ -1,6 +1,7 @@
 """Local search for single allocation: estimate each swap, addition and drop of a hub, and try the best."""
 
 from collections.abc import Iterator
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from hubsweep.solvers.hub_median.heuristics.reallocation import cluster_flows, n
 from hubsweep.solvers.hub_median.heuristics.solution import Solution
 from hubsweep.solvers.hub_median.problem_data import SingleData, single_design
 from hubsweep.solvers.search.jit import summing_kernel
+from hubsweep.solvers.search.transportation import new_transport_solution
 
 TRIALS, CAPACITATED_TRIALS = 10, 40
 """A descent ends when this many of the best estimates all fail. Capacities make the estimates rougher."""
@@ -23,6 +25,7 @@ class SingleDescent:
         self._usable = data.outflow[data.node_of] <= data.max_load
         self._capacity = np.minimum(data.max_load, data.outflow.sum())
         self._transfer_in = data.transfer.T.copy()
+        self._workspace = lru_cache(maxsize=4)(partial(new_transport_solution, len(data.flow)))
         self._optimum_from: dict[tuple[bytes, float], Solution] = {}
 
     def design(self, solution: Solution) -> MedianDesign:
@@ -43,12 +46,12 @@ class SingleDescent:
         return np.flatnonzero(is_hub)
 
     def allocate(self, hubs: Ints, site_of: Ints | None = None) -> Solution:
-        """A good allocation to these hubs. Nodes start as in `site_of`, or else at their nearest hub."""
+        """A good allocation to these hubs. Nodes start as in `site_of`; with −1 or none, at the nearest."""
         hubs = np.sort(hubs)
-        slot = np.full(len(self.data.node_of), -1)
+        slot = np.full(len(self.data.node_of) + 1, -1)
         slot[hubs] = np.arange(len(hubs))
         slot_of = np.full(len(self.data.flow), -1) if site_of is None else slot[site_of]
-        cost, overload = reallocate(self.data, hubs, slot_of)
+        cost, overload = reallocate(self.data, hubs, slot_of, self._workspace(len(hubs)))
         return Solution(hubs, hubs[slot_of], cost, overload)
 
     def descend(self, hubs: Ints) -> Solution:
