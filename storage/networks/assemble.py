@@ -63,7 +63,7 @@ def assemble(
         elif "distance" in entries:
             distance = _distances(entries["distance"], places, kept, spec, notes)
     measure = "distances" not in sheets and not carried
-    nodes = None if node_list else Nodes()
+    nodes = None if "nodes" in sheets else Nodes()
     if node_list and identity:
         node_list.check_names(identity, kept, notes)
         with notes.attempt():
@@ -155,6 +155,9 @@ def _carries_distances(
         return False
     headings = distance_headings(tables["flow"])
     if spec.distance_column is not None or not headings:
+        notes.beyond_standard |= spec.distance_column is not None and not (
+            node_list and node_list.has_coordinates()
+        )
         return spec.distance_column is not None
     if not node_list or not node_list.has_coordinates() or spec.over_links:
         notes.beyond_standard = True

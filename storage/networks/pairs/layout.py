@@ -108,15 +108,16 @@ def matrix_names(sheet: Sheet) -> list[str]:
 def amount_column(pairs: PairTable, what: str, spec: NetworkSpec, notes: Notes) -> int:
     """The column of a list that holds its flows or distances."""
     table, key = pairs.table, f"{what}_column"
+    others = [i for i, heading in enumerate(table.header) if heading and i not in (pairs.ends or ())]
+    only_one = len(others) == 1 and not roles_in(table.header, ("flow", "distance", "period"))
+    notes.beyond_standard |= not only_one and len(columns_headed(table.header, what)) != 1
     if (column := keyed_column(table, key, getattr(spec, key))) is not None:
         return column
     if found := find_columns(table, [what]):
         return found[what]
-    others = [i for i, heading in enumerate(table.header) if heading and i not in (pairs.ends or ())]
-    if len(others) == 1 and not roles_in(table.header, ("flow", "distance", "period")):
+    if only_one and not (notes.beyond_standard and suggests(table.header[others[0]], "no measure")):
         fits = others
     else:
-        notes.beyond_standard = True
         numbers = columns_of_numbers(table, others)
         fits = [i for i in numbers if amount_suggested(table.header[i]) == what] or [
             i for i in numbers if _says_nothing(table.header[i])

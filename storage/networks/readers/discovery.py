@@ -98,6 +98,8 @@ def find_tables(
                 [] if measured or listed_too or notes.faults else holding("pairs")
             )
             take("distances", names, sure=bool(holding("distances")))
+    if keyed.get("distances") and not standard["distances"]:
+        notes.beyond_standard |= not chosen("nodes").has_coordinates
     if "hub_costs" not in settled and not is_standard:
         take("hub_costs", holding("hub_costs"))
     _point_out(shelf, others, {*found, *keyed}, is_standard, notes)
@@ -140,11 +142,11 @@ def _point_out(
         for name, other in others.items() if table not in taken else ():
             title = plain(other.title)
             alike = word[:4] in title or difflib.get_close_matches(title, [word], cutoff=0.7)
-            if (
-                alike
-                or other.kind == table
-                or (table == "distances" and other.kind == "pairs" and not is_standard)
-            ):
+            kinds = (table, "pairs") if table == "distances" else (table,)
+            titled = table == "distances" and (
+                suggests(other.title, "distance") or suggests(other.title, "links")
+            )
+            if alike or titled or (not is_standard and other.kind in kinds):
                 cure = f'Set {choice(table, [name])} to read it, or "{NONE}".'
                 if table == "hub_costs":
                     cure = f'Did you mean "{table}{".csv" if shelf.kind == "file" else ""}"?'

@@ -2,6 +2,7 @@
 
 import copy
 import difflib
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -15,6 +16,7 @@ from hubsweep.storage.networks.limits import MAX_PLACES
 from hubsweep.storage.networks.notes import cell_text, quoted
 from hubsweep.storage.networks.tables.headers import TOTALS, plain
 
+WHOLE_NUMBER = re.compile(r"([0-9]+)\.0+")  # as programs write a column of ids that has a gap
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\xad"))
 
 
@@ -77,7 +79,7 @@ class NodeNames:
                 continue
             if (known := self._loose.get(folded(name))) is not None:
                 self.respelled[name] = self.names[known]
-            else:
+            elif self.find(name) < 0:
                 self._exact[name] = self._loose[folded(name)] = len(self.names)
                 self.names.append(name)
         if len(self) > MAX_PLACES:
@@ -86,7 +88,11 @@ class NodeNames:
     def find(self, cell: object) -> int:
         """The node's number, or -1."""
         name = clean_name(cell)
-        return self._exact[name] if name in self._exact else self._loose.get(folded(name), -1)
+        if name in self._exact:
+            return self._exact[name]
+        if whole := WHOLE_NUMBER.fullmatch(name):
+            return self._exact.get(whole[1], -1)
+        return self._loose.get(folded(name), -1)
 
     def find_all(self, cells: Sequence[object]) -> Ints:
         found = {cell: self.find(cell) for cell in set(cells)}

@@ -95,6 +95,7 @@ class NodeList:
         usual = self._usual
         known = 0 if usual is None else int((usual.names.find_all(places) >= 0).sum())
         if usual is not None and (self._keyed is not None or known == len(places)):
+            notes.beyond_standard |= [usual.column] != self._named
             return usual
         notes.beyond_standard = True
         rows = {column: self._rows_of(places, column) for column in self._candidates}
@@ -173,6 +174,7 @@ class NodeList:
 
 def _without_total(table: Table, column: int, notes: Notes) -> Table:
     last = table.cells[-1, column]
+    last = last if clean_name(last) else table.cells[-1, 0]
     if plain(last) not in TOTALS:
         return table
     notes.warnings.append(

@@ -84,6 +84,20 @@ def test_two_tables_or_columns_that_fit_are_refused_together(tmp_path, clean):
     assert "no such file" in refusal(tmp_path, nodes="a", flows="2031.csv")
 
 
+def test_a_key_that_confirms_a_reading_changes_nothing(tmp_path):
+    nodes = with_cell(NODES, 1, 3, "Fixed Hub Cost")
+    path = save_folder(tmp_path, nodes=nodes, flows=[["o", "d", "pax", "year"], ["NA", "007", 5, 2030]])
+    assert load(path).fixed_cost[2] == 900 and load(path, flow_column="pax").digest == load(path).digest
+
+
+def test_ids_written_as_decimals_and_a_total_beside_the_names(tmp_path):
+    nodes = "id,name,x,y\n1,A,0,0\n2,B,3,4\nTotal,,,\n"
+    assert load(save_folder(tmp_path, nodes=nodes, flows="o,d,flow\n1.0,2.0,5\n")).flow.tolist() == [
+        [0, 5],
+        [0, 0],
+    ]
+
+
 def test_ends_by_key(tmp_path, clean):
     path = save_folder(tmp_path, flows=headed(FLOWS, "shipper", "client", "flow"), distances=ROADS)
     assert "origin_column" in refusal(path)
