@@ -42,8 +42,8 @@ def read_bytes(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
     raise too_large(path, max_bytes)
 
 
-def too_large(path: Path, max_bytes: int = MAX_FILE_BYTES) -> InputError:
-    what = "unpacked, the file" if is_packed(path) else "the file"
+def too_large(path: Path, max_bytes: int = MAX_FILE_BYTES, unpacked: bool = False) -> InputError:
+    what = "unpacked, the file" if unpacked or is_packed(path) else "the file"
     return InputError(f"{path}: {what} is larger than the limit of {max_bytes / 1e6:,.0f} MB.")
 
 

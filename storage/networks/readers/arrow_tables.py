@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from hubsweep.solvers.core.errors import InputError
 from hubsweep.storage.networks.limits import MAX_CELLS
@@ -33,9 +34,7 @@ def parquet_sheet(path: Path) -> Sheet:
     with _readable(path), pq.ParquetFile(path) as file:
         about, schema = file.metadata, file.schema_arrow
     if sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)) > MAX_FILE_BYTES:
-        raise InputError(
-            f"{path}: unpacked, the file is larger than the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB."
-        )
+        raise too_large(path, MAX_FILE_BYTES, unpacked=True)
     # pandas writes its index last. It comes first here, as it names the rows of a matrix.
     index = [name for name in (schema.pandas_metadata or {}).get("index_columns", []) if name in schema.names]
     names = [field.name for field in schema if not pa.types.is_nested(field.type) and field.name not in index]
@@ -44,10 +43,12 @@ def parquet_sheet(path: Path) -> Sheet:
         raise InputError(f"{path}: two columns have the same heading. Rename one.")
 
     def batches(columns: list[int], rows: int) -> Iterator[list[pa.Array]]:
-        wanted = [names[i] for i in columns]
+        wanted, size = [names[i] for i in columns], 0
         # As dictionaries, texts that repeat take no more room than in the file.
         with _readable(path), pq.ParquetFile(path, read_dictionary=wanted) as file:
             for batch in file.iter_batches(rows, columns=wanted, use_threads=False):
+                if (size := size + sum(map(_text_bytes, batch.columns))) > MAX_FILE_BYTES:
+                    raise too_large(path, MAX_FILE_BYTES, unpacked=True)
                 yield [batch.column(name) for name in wanted]
 
     header = ["" if name.startswith("__index_level_") else name for name in names]
@@ -125,6 +126,13 @@ def _sheet(place: str, header: list[str], count: int, batches: Batches) -> Sheet
         return sheet
     sample = replace(sheet, rows=lambda delimiter, lenient: islice(rows(delimiter, lenient), SAMPLE_ROWS))
     return replace(sheet, sample=sample, blocks=blocks)
+
+
+def _text_bytes(array: pa.Array) -> int:
+    """What a column of repeated texts would take if each were written out."""
+    if not pa.types.is_dictionary(array.type) or pa.types.is_primitive(array.type.value_type):
+        return 0
+    return pc.sum(pc.binary_length(array.dictionary).take(array.indices)).as_py() or 0
 
 
 def _plain(array: pa.Array) -> pa.Array:

@@ -102,7 +102,8 @@ def find_tables(
         notes.beyond_standard |= not chosen("nodes").has_coordinates
     if "hub_costs" not in settled and not is_standard:
         take("hub_costs", holding("hub_costs"))
-    _point_out(shelf, others, {*found, *keyed}, is_standard, notes)
+    if not notes.faults:
+        _point_out(shelf, others, {*found, *keyed}, is_standard, notes)
     return found
 
 

@@ -94,7 +94,8 @@ def peek(path: Path, encoding: str | None) -> Sheet | None:
     try:
         if not path.is_file():
             return None
-        return csv_sheet(first_lines(path, encoding), str(path)) if is_text(path) else _other_sheet(path, "")
+        sheet = csv_sheet(first_lines(path, encoding), str(path)) if is_text(path) else _other_sheet(path, "")
+        return sheet if any(sheet.heads.values()) else None
     except InputError:
         return None
 

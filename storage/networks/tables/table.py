@@ -73,7 +73,7 @@ class Sheet:
         heads: dict[str, list[Row]] = {delimiter: [] for delimiter in self.delimiters}
         for delimiter, head in heads.items():
             rows = (self.sample or self).rows(delimiter, HEADER_ROWS)
-            with suppress(InputError):  # the wrong delimiter can make a row unreadable
+            with suppress(*[InputError] if delimiter else []):  # a wrong delimiter can make a row unreadable
                 head.extend(islice(rows, HEADER_ROWS))
         return heads
 

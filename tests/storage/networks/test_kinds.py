@@ -252,6 +252,9 @@ def test_packed_files_keep_the_limits(tmp_path, monkeypatch):
     (tmp_path / "flows.csv.gz").write_bytes(bomb)
     with pytest.raises(hubsweep.InputError, match="unpacked, the file is larger than the limit of 1 MB"):
         text.read_bytes(tmp_path / "flows.csv.gz", 10**6)
+    save(tmp_path, {"long.parquet": [FLOWS[0], *[["NA", "007", "1" * 10_000]] * 200]})
+    monkeypatch.setattr(arrow_tables, "MAX_FILE_BYTES", 10**6)
+    assert "unpacked, the file is larger than the limit of 1 MB" in refusal(tmp_path, flows="long.parquet")
     monkeypatch.setattr(arrow_tables, "MAX_CELLS", 10)
     assert "limit of 10 cells" in refusal(tmp_path)
 
