@@ -23,9 +23,9 @@ PROBLEM = Problem(
             "exact",
             f"{__name__}.exact:solve",
             "exact",
-            "branch and bound on a Lagrangian relaxation of the path formulation",
+            "branch and bound on Lagrangian relaxations of the path and arc formulations",
             ExactOptions,
-            version="b93d693fb372",
+            version="2",
         ),
         Method(
             "local-search",

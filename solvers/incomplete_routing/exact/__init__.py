@@ -1,4 +1,4 @@
-"""Branch and bound on a Lagrangian relaxation of the path formulation.
+"""Branch and bound on Lagrangian relaxations of the path and the arc formulation.
 
 1. Model: a binary y for each hub, hub link and spoke (`design_variables`), and a path for each pair of nodes.
    Linking constraints let a path use only what is built; `side_constraints` hold on y alone.
@@ -7,9 +7,12 @@
    multipliers of the right signs give a lower bound, converged or not.
 3. Multipliers start from a dual ascent (`initial_multipliers`) and follow a primal-dual method after
    Chambolle and Pock (2011): `multipliers`, with `path_equilibration` over the paths in the `path_pool`.
-4. Reduced-cost fixing (`branch_and_bound`) and `propagation` fix variables.
-5. Branching (`branch_and_bound`) is on the most fractional hub, else the most fractional link, least bound
-   first. Incumbents come from `heuristics.local_search` and from rounding y. `search_params` has the tuning.
+4. Large networks start with a second bound (`potentials`), which needs no shortest paths, and hand its
+   multipliers to the first once few hubs are undecided. Its rooted form is the stronger where the hub links
+   are nearly a tree; a search that does not end within a few nodes starts again with that.
+5. Reduced-cost fixing (`branch_and_bound`) and `propagation` fix variables.
+6. Branching (`branch_and_bound`) is on the most fractional hub, else the most fractional link, least bound
+   first. Incumbents come from `heuristics.local_search` and from `rounding`. `search_params` has the tuning.
 """
 
 from hubsweep.solvers.core.result import Result
@@ -29,7 +32,7 @@ def solve(instance: Instance, options: ExactOptions, run: Run, params: SearchPar
     use_local_search = options.start == "local-search"
     if use_local_search:
         local_search.stop_at = params.start_share * run.time_limit
-        local_search.iterate(len(instance.sites.free) // 30)  # more where branching is slow to find designs
+        local_search.iterate(0)
         local_search.stop_at = run.time_limit
     search = BranchAndBound(local_search, run, params, use_local_search)
     search.solve()
@@ -38,5 +41,5 @@ def solve(instance: Instance, options: ExactOptions, run: Run, params: SearchPar
         search.incumbent.objective,
         bound=search.lower_bound(),
         nodes=search.nodes,
-        iterations=search.relaxation.iterations,
+        iterations=search.relaxation.iterations + search.ascent.iterations,
     )

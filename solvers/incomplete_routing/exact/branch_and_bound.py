@@ -11,15 +11,27 @@ from hubsweep.solvers.incomplete_routing.exact.design_variables import (
     FIXED_1,
     FREE,
     Fixings,
+    planes,
     root_fixings,
-    rounded,
 )
+from hubsweep.solvers.incomplete_routing.exact.potentials.ascent import (
+    FIRST_SMOOTHING,
+    LAST_SMOOTHING,
+    Ascent,
+    Potentials,
+)
+from hubsweep.solvers.incomplete_routing.exact.potentials.path_multipliers import path_start
 from hubsweep.solvers.incomplete_routing.exact.propagation import propagate
 from hubsweep.solvers.incomplete_routing.exact.relaxation import LagrangianRelaxation, WarmStart
+from hubsweep.solvers.incomplete_routing.exact.rounding import Rounding
 from hubsweep.solvers.incomplete_routing.exact.search_params import SearchParams
 from hubsweep.solvers.incomplete_routing.heuristics.local_search import LocalSearch
 from hubsweep.solvers.search.node_queue import NodeQueue
 from hubsweep.solvers.search.throttle import Throttle
+
+NEARLY_INTEGRAL = 0.02
+DESCEND_BELOW = 0.03
+"""Potentials guide a descent of the local search once their smoothing is below this."""
 
 
 @dataclass
@@ -28,7 +40,7 @@ class SearchNode:
 
     lower_bound: float
     fixed: Fixings
-    warm_start: WarmStart
+    warm_start: WarmStart | Potentials
 
 
 class BranchAndBound:
@@ -43,11 +55,17 @@ class BranchAndBound:
         self.n = len(self.data.distance)
         self.relaxation = LagrangianRelaxation(self.data, self.incumbent.best, run, params)
         self.queue: NodeQueue[SearchNode] = NodeQueue()
-        root = SearchNode(0.0, root_fixings(self.data), self.relaxation.warm_start)  # no cost is negative
-        self.queue.push(root.lower_bound, root, tie=0)
+        self.ascent = Ascent(self.data, run, params.evaluations_per_stage)
+        fixed, best = root_fixings(self.data), self.incumbent.best
+        large = params.starts_with_potentials(self.data)
+        start = (
+            self.ascent.start(fixed, best, with_roots=False) if large else self.relaxation.first_start(best)
+        )
+        self.root = SearchNode(0.0, fixed, start)  # no cost is negative
+        self.queue.push(self.root.lower_bound, self.root, tie=0)
         self.least_pruned = np.inf
         self.nodes = 0
-        self._improved_roundings: set[int] = set()
+        self.rounding = Rounding(local_search, use_local_search)
         self._throttle = Throttle()
 
     def lower_bound(self, current: float = np.inf) -> float:
@@ -55,32 +73,93 @@ class BranchAndBound:
         return min(self.incumbent.upper_bound, self.least_pruned, self.queue.lower_bound, current)
 
     def solve(self) -> None:
-        while self.queue and not self.run.expired:
+        self._search(until_nodes=self.params.nodes_without_roots(self.data))
+        if self.queue and not self.run.expired:
+            self._restart_with_roots()
+            self._search(until_nodes=np.inf)
+
+    def _search(self, until_nodes: float) -> None:
+        while self.queue and self.nodes < until_nodes and not self.run.expired:
             _, node = self.queue.pop()
-            if self._needs_branching(node):
-                self._branch(node)
+            self.nodes += node.lower_bound < self.incumbent.cutoff
+            if (latest := self._bounded(node)) is not None:
+                self._branch(node, latest)
                 if self.use_local_search and self.nodes % self.params.perturb_every == 0:
                     self.local_search.perturb_and_descend()
 
-    def _needs_branching(self, node: SearchNode) -> bool:
-        """Raise the node's bound until it stalls. False once the node can hold no better design."""
-        warm_start = node.warm_start
+    def _restart_with_roots(self) -> None:
+        """The root's fixings and the bound so far hold for all designs, so a new search can keep them."""
+        root = self.root
+        root.lower_bound, self.queue = self.lower_bound(), NodeQueue()
+        if self._is_open(root):
+            root.warm_start = self.ascent.start(root.fixed, self.incumbent.best, with_roots=True)
+            self.queue.push(root.lower_bound, root, tie=0)
+
+    def _bounded(self, node: SearchNode) -> WarmStart | Potentials | None:
+        """Raise the node's bound until it stalls. Returns the iterate to branch on; None closes it."""
+        if not isinstance(node.warm_start, Potentials):
+            return self._bounded_by_paths(node, node.warm_start)
+        potentials = self._bounded_by_potentials(node, node.warm_start)
+        if potentials is None or self.run.expired or self._branches_on(potentials, node):
+            return potentials
+        if potentials.dual.rooted:  # their multipliers are not those of the path relaxation
+            return self._bounded_by_paths(node, self.relaxation.first_start(self.incumbent.best))
+        return self._bounded_by_paths(node, path_start(potentials))
+
+    def _branches_on(self, potentials: Potentials, node: SearchNode) -> bool:
+        """Otherwise the path relaxation takes over, which is dearer but can close the last of a gap."""
+        fractional = (node.fixed == FREE) & (np.minimum(potentials.y, 1 - potentials.y) > NEARLY_INTEGRAL)
+        if potentials.dual.rooted:
+            return bool(fractional.any()) and self._gap(node) > LAST_SMOOTHING
+        size = self.n * (self.n - 1) // 2 * (planes(node.fixed, self.n)[0] == FREE).sum()
+        return bool(size > self.params.paths_up_to and planes(fractional, self.n)[0].any())
+
+    def _is_open(self, node: SearchNode) -> bool:
+        """Propagate the fixings. False once the node can hold no better design."""
+        if node.lower_bound >= self.incumbent.cutoff:
+            self.least_pruned = min(self.least_pruned, node.lower_bound)
+            return False
+        if not propagate(self.data, node.fixed):
+            return False
+        if not (node.fixed == FREE).any():
+            self.rounding.offer(node.fixed.astype(float))  # the one design left
+            return False
+        return True
+
+    def _bounded_by_potentials(self, node: SearchNode, potentials: Potentials) -> Potentials | None:
+        """Smoothing starts at the node's gap, at most three stages back, and halves at each stage."""
+        smoothing = min(
+            FIRST_SMOOTHING, np.clip(self._gap(node), potentials.smoothing, 8 * potentials.smoothing)
+        )
+        last, stalled = -np.inf, False
+        while self._is_open(node):
+            if stalled:
+                return potentials
+            potentials = self.ascent.stage(potentials, node.fixed, smoothing, self.incumbent.best)
+            bound = potentials.dual.bound(potentials.point)
+            node.lower_bound = max(node.lower_bound, bound.value)
+            self.run.report_bound(self.lower_bound(node.lower_bound))
+            if smoothing < DESCEND_BELOW and node.lower_bound < self.incumbent.cutoff:
+                self.rounding.descend_from(potentials.y)
+            self._fix(node.fixed, bound.if_0, bound.if_1)
+            slow = bound.value - last < self.params.min_stage_progress * (self.incumbent.cutoff - last)
+            stalled = self.run.expired or smoothing < LAST_SMOOTHING or (slow and smoothing < self._gap(node))
+            last, smoothing = bound.value, smoothing / 2
+        return None
+
+    def _gap(self, node: SearchNode) -> float:
+        return 1 - node.lower_bound / self.incumbent.upper_bound if self.incumbent.upper_bound else 0.0
+
+    def _bounded_by_paths(self, node: SearchNode, warm_start: WarmStart) -> WarmStart | None:
         bounds: list[float] = []
-        self.nodes += node.lower_bound < self.incumbent.cutoff
-        while node.lower_bound < self.incumbent.cutoff:
-            if not propagate(self.data, node.fixed):
-                return False
-            if not (node.fixed == FREE).any():
-                self._offer_rounding(node.fixed.astype(float))  # the one design left
-                return False
+        while self._is_open(node):
             if bounds and (self.run.expired or self._stalled(bounds)):
-                return True
+                return warm_start
             self.relaxation.load(warm_start, node.fixed)
             warm_start = self.relaxation.warm_start
             bounds.append(max([self._raise_bound(node), *bounds[-1:]]))
-            self._offer_rounding(warm_start.y)
-        self.least_pruned = min(self.least_pruned, node.lower_bound)
-        return False
+            self.rounding.offer(warm_start.y)
+        return None
 
     def _raise_bound(self, node: SearchNode) -> float:
         """One round of iterations, then reduced-cost fixing. Returns the round's best bound."""
@@ -94,15 +173,16 @@ class BranchAndBound:
                     self.run.report_bound(self.lower_bound(node.lower_bound))
             if node.lower_bound >= self.incumbent.cutoff or self.run.expired:
                 return best
-        self._fix_by_reduced_cost(node.fixed, best, reduced_cost)
+        # Under the same multipliers, a variable's other value raises the bound by its |reduced cost|.
+        self._fix(node.fixed, best + np.maximum(-reduced_cost, 0), best + np.maximum(reduced_cost, 0))
         return best
 
-    def _fix_by_reduced_cost(self, fixed: Fixings, bound: float, reduced_cost: Floats) -> None:
-        """Under the same multipliers, a variable's other value raises `bound` by its |reduced cost|."""
-        otherwise = bound + np.abs(reduced_cost)
-        decided = (fixed == FREE) & (otherwise >= self.incumbent.cutoff)
-        fixed[decided] = np.where(reduced_cost[decided] > 0, FIXED_0, FIXED_1)
-        self.least_pruned = otherwise[decided].min(initial=self.least_pruned)
+    def _fix(self, fixed: Fixings, if_0: Floats, if_1: Floats) -> None:
+        """Rule out each value of a variable under which the bound reaches the incumbent."""
+        for value, otherwise in ((FIXED_0, if_1), (FIXED_1, if_0)):
+            decided = (fixed == FREE) & (otherwise >= self.incumbent.cutoff)
+            fixed[decided] = value
+            self.least_pruned = otherwise[decided].min(initial=self.least_pruned)
 
     def _stalled(self, bounds: list[float]) -> bool:
         if len(bounds) <= self.params.patience:
@@ -110,19 +190,9 @@ class BranchAndBound:
         earlier = bounds[-1 - self.params.patience]
         return bounds[-1] - earlier < self.params.min_progress * (self.incumbent.cutoff - earlier)
 
-    def _offer_rounding(self, y: Floats) -> None:
-        is_hub, linked = rounded(self.data, y)
-        solution = self.local_search.repaired(is_hub, linked)
-        key = hash(is_hub.tobytes() + linked.tobytes())
-        if self.use_local_search and key not in self._improved_roundings:
-            self._improved_roundings.add(key)
-            solution = self.local_search.with_improved_links(solution)
-        self.local_search.offer(solution)
-
-    def _branch(self, node: SearchNode) -> None:
+    def _branch(self, node: SearchNode, latest: WarmStart | Potentials) -> None:
         """The two children divide the node's designs between them, so its bound holds for each."""
-        latest, queue = self.relaxation.warm_start, self.queue
-        variable = self._branching_variable(node.fixed, latest.y)
+        queue, variable = self.queue, self._branching_variable(node.fixed, latest.y)
         room = min(self.params.warm_start_bytes, (self.run.memory_limit or np.inf) / 4) / latest.nbytes / 2
         for value in (FIXED_0, FIXED_1) if latest.y[variable] > 0.5 else (FIXED_1, FIXED_0):
             warm_start = latest if queue.on_stack < room else node.warm_start
@@ -135,6 +205,6 @@ class BranchAndBound:
         """The most fractional hub unless all are nearly integral, else the most fractional variable."""
         fractionality = np.where(fixed == FREE, np.minimum(y, 1 - y) + 1e-9, -1.0)
         hubs = fractionality[: self.n**2 : self.n + 1]
-        if hubs.max() > min(0.02, fractionality.max() / 2):
+        if hubs.max() > min(NEARLY_INTEGRAL, fractionality.max() / 2):
             return int(hubs.argmax()) * (self.n + 1)
         return int(fractionality.argmax())

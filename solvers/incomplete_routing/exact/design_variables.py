@@ -8,7 +8,7 @@ variable: its cost is part of that pair's path.
 import numpy as np
 from numpy.typing import NDArray
 
-from hubsweep.solvers.core.arrays import Bools, Floats
+from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.incomplete_routing.heuristics.solution import Solution
 from hubsweep.solvers.incomplete_routing.problem_data import ProblemData
 from hubsweep.solvers.search.jit import inner_kernel
@@ -44,16 +44,6 @@ def incidence_vector(solution: Solution) -> Floats:
     is_hub = solution.is_hub
     hubs_and_links = np.triu(solution.linked & np.outer(is_hub, is_hub)) | np.diag(is_hub)
     return np.concatenate([hubs_and_links, solution.linked & np.outer(~is_hub, is_hub)], dtype=float).ravel()
-
-
-def rounded(data: ProblemData, y: Floats) -> tuple[Bools, Bools]:
-    """The hubs and the links whose y exceeds a half. The hubs obey the sites and their limits."""
-    hubs, links, spokes = planes(y, len(data.distance))
-    priority = np.where(data.is_open, 2.0, np.where(data.allowed, hubs, -1.0))
-    is_hub, order = priority > 0.5, np.argsort(-priority)
-    is_hub[order[:2]], is_hub[order[data.most_hubs :]] = True, False
-    linked = np.triu(links > 0.5, 1) | (spokes > 0.5)
-    return is_hub, linked | linked.T
 
 
 def root_fixings(data: ProblemData) -> Fixings:

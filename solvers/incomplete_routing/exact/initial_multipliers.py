@@ -12,12 +12,7 @@ import numpy as np
 from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.incomplete_routing.exact.design_variables import planes
-from hubsweep.solvers.incomplete_routing.exact.path_pool import (
-    MAX_SLOTS,
-    PathPool,
-    empty_pool,
-    room_for_paths,
-)
+from hubsweep.solvers.incomplete_routing.exact.path_pool import MAX_SLOTS, OWN_SLOTS, PathPool, own_pool
 from hubsweep.solvers.incomplete_routing.problem_data import ProblemData
 from hubsweep.solvers.search.jit import kernel
 
@@ -28,14 +23,11 @@ def initial_pool(data: ProblemData, node_cost: float, run: Run) -> PathPool:
     """`node_cost` is a node's part in the cost of a good design."""
     n = len(data.distance)
     i, j = np.triu_indices(n, 1)
-    hubs, links, spokes = planes(np.arange(2 * n * n), n)
+    spokes = planes(np.arange(2 * n * n), n)[2]
     candidates = np.flatnonzero(data.allowed)
-    width = 5 + 2 * min(len(candidates), n - 2)
+    width = OWN_SLOTS + 2 * min(len(candidates), n - 2)
     dense = len(i) * width <= MAX_SLOTS
-    pool = empty_pool(np.column_stack([i, j]), width if dense else 5, room_for_paths(data.allowed))
-    pool.own[:] = pool.slots[:] = 5
-    pool.variable[:, :5] = np.column_stack([hubs[i], hubs[j], spokes[i, j], spokes[j, i], links[i, j]])
-    pool.multiplier[:, :5] = 0.0
+    pool = own_pool(data.allowed, width if dense else OWN_SLOTS)
     if not dense:
         return pool
 

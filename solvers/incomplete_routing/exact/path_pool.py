@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hubsweep.solvers.core.arrays import Bools, Floats, Ints
-from hubsweep.solvers.incomplete_routing.exact.design_variables import FIXED_0, FIXED_1, FREE, Fixings
+from hubsweep.solvers.incomplete_routing.exact.design_variables import FIXED_0, FIXED_1, FREE, Fixings, planes
 from hubsweep.solvers.incomplete_routing.exact.pricing import Indices
 from hubsweep.solvers.search.jit import inner_kernel, kernel
 
@@ -15,6 +15,8 @@ MAX_PATHS = 32
 MAX_PATH_SIZE = 32
 MAX_SLOTS = 30_000_000
 MIN_PATHS = 8
+
+OWN_SLOTS = 5
 
 
 class PathPool(NamedTuple):
@@ -48,9 +50,21 @@ def restricted(pool: PathPool, fixed: Fixings, spare_slots: int) -> PathPool:
     return copy
 
 
-def room_for_paths(allowed: Bools) -> int:
-    """How many paths a pair keeps. Its flow splits over fewer where few nodes may be hubs."""
-    return max(MIN_PATHS, int(MAX_PATHS * allowed.mean()))
+def own_pool(allowed: Bools, width: int) -> PathPool:
+    """Every pair {i, j} with no multiplier yet, and its own slots: i, j, the spokes from i and j, the link.
+
+    A pair keeps fewer paths where few nodes may be hubs, since its flow splits over fewer.
+    """
+    n = len(allowed)
+    i, j = np.triu_indices(n, 1)
+    hubs, links, spokes = planes(np.arange(2 * n * n), n)
+    pool = empty_pool(np.column_stack([i, j]), width, max(MIN_PATHS, int(MAX_PATHS * allowed.mean())))
+    pool.own[:] = pool.slots[:] = OWN_SLOTS
+    pool.variable[:, :OWN_SLOTS] = np.column_stack(
+        [hubs[i], hubs[j], spokes[i, j], spokes[j, i], links[i, j]]
+    )
+    pool.multiplier[:, :OWN_SLOTS] = 0.0
+    return pool
 
 
 def empty_pool(ends: Ints, width: int, paths: int) -> PathPool:

@@ -65,11 +65,6 @@ class LagrangianRelaxation:
         self.constraints = side_constraints(data)
         self.building_cost, self.work = building_costs(data), new_workspace(2 * n * n)
         self.least_unit_cost = metric_closure(data.alpha * data.distance)
-        self.warm_start = WarmStart(
-            initial_pool(data, start.cost / n, run),
-            incidence_vector(start),
-            np.zeros(len(self.constraints.rhs)),
-        )
         self.reduced_cost = np.zeros(2 * n * n)
         self.iterations = 0
         # A pair gains multipliers only on the candidates and their links.
@@ -81,6 +76,10 @@ class LagrangianRelaxation:
         step = PAIR_STEP * start.cost * (weight / (weight.sum() or 1.0) + 0.05 / len(weight))
         self.steps = (step, step + OWN_STEP * start.cost / n)
         self.side_steps = SIDE_STEP * start.cost * self.constraints.scale
+
+    def first_start(self, solution: Solution) -> WarmStart:
+        pool = initial_pool(self.data, solution.cost / len(solution.is_hub), self.run)
+        return WarmStart(pool, incidence_vector(solution), np.zeros(len(self.constraints.rhs)))
 
     def load(self, warm_start: WarmStart, fixed: Fixings) -> None:
         y = np.where(fixed == FREE, warm_start.y, fixed)

@@ -1,6 +1,9 @@
 """The tuning of `exact`. No value here can make a bound or a proof wrong."""
 
+import math
 from dataclasses import dataclass
+
+from hubsweep.solvers.incomplete_routing.problem_data import ProblemData
 
 
 @dataclass(frozen=True)
@@ -12,10 +15,25 @@ class SearchParams:
     min_progress: float = 0.15
     """A node branches once `patience` rounds close less than this share of its gap."""
 
+    potentials_from: float = 15_000
+    """The root starts with potentials once pairs times candidates reach this, as at 32 nodes."""
+
+    paths_up_to: float = 15_000
+    """A node branches on its potentials while pairs times undecided hubs exceed this."""
+
+    rooted_after: int = 6
+    rooted_up_to: int = 128
+    """After `rooted_after` nodes, or one for a tree, the search starts again with rooted potentials, on
+    networks of at most `rooted_up_to` nodes."""
+
+    evaluations_per_stage: int = 100
+    min_stage_progress: float = 0.15
+    """Potentials have stalled once a stage closes less than this share of the gap."""
+
     perturb_every: int = 4
     """The local search has another try after about this many nodes."""
 
-    start_share: float = 0.2
+    start_share: float = 0.1
     """The local search at the start may take this share of the time limit."""
 
     warm_start_bytes: float = 1e9
@@ -26,3 +44,17 @@ class SearchParams:
 
     pairs_per_call: int = 2000
     """Pairs updated between two looks at the clock."""
+
+    def starts_with_potentials(self, data: ProblemData) -> bool:
+        n = len(data.distance)
+        return bool(_has_routing_cost(data) and n * (n - 1) // 2 * data.allowed.sum() >= self.potentials_from)
+
+    def nodes_without_roots(self, data: ProblemData) -> float:
+        if len(data.distance) > self.rooted_up_to or not _has_routing_cost(data):
+            return math.inf
+        return min(1, self.rooted_after) if data.tree else self.rooted_after
+
+
+def _has_routing_cost(data: ProblemData) -> bool:
+    """Potentials are multiplied by flows and smoothed by a share of the cost, so they need both."""
+    return bool((data.weight * data.distance).any())

@@ -37,12 +37,13 @@ def solve(instance: Instance, options: LocalSearchOptions, run: Run) -> Result:
 class LocalSearch:
     """Offers its solutions to `incumbent`, whose cutoff has the relative `gap`.
 
-    It stops at `stop_at` on the run's clock.
+    It stops at `stop_at` on the run's clock, and opens only nodes that are `promising`.
     """
 
     def __init__(self, data: ProblemData, run: Run, gap: float = 0.0) -> None:
         self.data, self.run = data, run
         self.stop_at = run.time_limit
+        self.promising = data.allowed
         self.trials = 0
         self.incumbent: Incumbent[Solution] = Incumbent(run, partial(design_of, data), gap, Throttle(0.0))
         alone = np.where(data.allowed, data.hub_cost + data.distance @ data.weight.sum(axis=1), np.inf)
@@ -129,16 +130,16 @@ class LocalSearch:
 
     def _moves_of(self, is_hub: Bools, node: int) -> list[Move]:
         data = self.data
-        if data.is_open[node] or not data.allowed[node]:
+        if data.is_open[node] or not (is_hub[node] or self.promising[node]):
             return []
         if not is_hub[node]:
             return [(node,)] if is_hub.sum() < data.most_hubs else []
-        moves: list[Move] = [(node, other) for other in self._nearest(node, data.allowed & ~is_hub)]
+        moves: list[Move] = [(node, other) for other in self._nearest(node, self.promising & ~is_hub)]
         return [(node,), *moves] if is_hub.sum() > 2 else moves
 
     def _random_move(self, is_hub: Bools) -> Move:
         data, count = self.data, is_hub.sum()
-        hubs, others = np.flatnonzero(is_hub & ~data.is_open), np.flatnonzero(data.allowed & ~is_hub)
+        hubs, others = np.flatnonzero(is_hub & ~data.is_open), np.flatnonzero(self.promising & ~is_hub)
         closing = (int(self.run.rng.choice(hubs)),) if len(hubs) else ()
         opening = (int(self.run.rng.choice(others)),) if len(others) else ()
         moves: list[Move] = [closing] if closing and count > 2 else []

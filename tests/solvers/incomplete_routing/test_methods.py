@@ -58,7 +58,7 @@ def test_exact_and_local_search_against_brute_force(options, network, keys):
     assert_proves(solve(network, "exact", **keys), expected)
     assert_proves(solve(network, "exact", start="none", **keys), expected)
     # Weak bounds force branching on links, fixing and propagation, down to single designs.
-    weak = SearchParams(iterations_per_round=3, patience=0, min_progress=np.inf)
+    weak = SearchParams(iterations_per_round=3, patience=0, min_progress=np.inf, rooted_up_to=0)
     assert_proves(solve_exact(network, weak, **keys), expected)
     found = solve(network, "local-search", iterations=1, **keys).verdict
     assert found.status == "feasible"
@@ -103,8 +103,9 @@ def test_a_pair_uses_its_spoke_though_a_detour_is_shorter(method):
     assert (2, 1) not in answer.verdict.design.spokes
 
 
+@pytest.mark.parametrize("tuning", [{}, {"potentials_from": 0}, {"rooted_after": 0}])
 @pytest.mark.parametrize("options", [OPTIONS[0], OPTIONS[-1]])
-def test_exact_stopped_at_any_point_has_a_design_and_a_valid_bound(options):
+def test_exact_stopped_at_any_point_has_a_design_and_a_valid_bound(options, tuning):
     network = make_network(3, 9, costs=0.3)
     best = solve(network, "exact", **KEYS, **options).verdict
     assert best.status == "optimal"
@@ -112,7 +113,7 @@ def test_exact_stopped_at_any_point_has_a_design_and_a_valid_bound(options):
     for looks in (0, 1, 4, 15, 40, 100, 250, 600, 10**6):
         clock = count()
         with patch.object(Run, "expired", property(lambda _, clock=clock, looks=looks: next(clock) >= looks)):
-            answer = solve(network, "exact", start="none", **KEYS, **options)
+            answer = solve_exact(network, SearchParams(evaluations_per_stage=20, **tuning), **KEYS, **options)
         bounds = [answer.result.bound, *(point.bound or 0.0 for point in answer.progress.trace)]
         assert max(bounds) <= best.objective * (1 + 1e-9)
         statuses.add(answer.verdict.status)
@@ -123,7 +124,7 @@ def test_exact_stopped_at_any_point_has_a_design_and_a_valid_bound(options):
 def test_exact_is_right_when_short_of_room(limits):
     network = make_network(5, 6, costs=0.3)
     expected = solve(network, "milp", tree=True, **KEYS).verdict.objective
-    params = SearchParams(iterations_per_round=5, patience=1, min_progress=0.9, **limits)
+    params = SearchParams(iterations_per_round=5, patience=1, min_progress=0.9, rooted_up_to=0, **limits)
     answer = solve_exact(network, params, tree=True, **KEYS)
     assert_proves(answer, expected)
     assert answer.result.nodes > 1

@@ -46,7 +46,7 @@ def test_every_method_against_brute_force(every_node, case, cuts):
             solve(network, "exact", **keys)
         return
     assert_proves(solve(network, "exact", **keys), expected)
-    weak = SearchParams(iterations_per_round=3, patience=0, min_progress=np.inf)
+    weak = SearchParams(iterations_per_round=3, patience=0, min_progress=np.inf, rooted_up_to=0)
     assert_proves(solve_exact(network, weak, **keys), expected)
     assert_proves(call(milp.solve, network, ModelOptions(cuts=cuts), **keys), expected)
     assert (

@@ -1,0 +1,138 @@
+"""The dual function with its maxima rounded off, as a function of one vector in single precision.
+
+Each maximum is replaced by something no smaller, so the smoothed function lies below the true one. Its
+derivatives by the profits are a fractional design y. No bound rests on anything here.
+"""
+
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from hubsweep.solvers.core.arrays import Bools, Floats
+from hubsweep.solvers.incomplete_routing.exact.design_variables import planes
+from hubsweep.solvers.incomplete_routing.exact.potentials import multiplier_sums as sums
+from hubsweep.solvers.incomplete_routing.exact.potentials.dual import Dual, Point
+from hubsweep.solvers.incomplete_routing.exact.potentials.lbfgs import Evaluation
+from hubsweep.solvers.incomplete_routing.exact.potentials.rooted_links import rooted_link_slopes
+
+# A profit is smoothed over these shares of the width times the flow that it answers to: a node's for a spoke,
+# an average hub's for a star or a link.
+SPOKE_SMOOTHING, STAR_SMOOTHING, LINK_SMOOTHING = 0.3, 0.3, 0.1
+
+# The curvature at a hub or a link grows with its y. Steps are sized as if y were larger by this much.
+HUB_Y_MARGIN, LINK_Y_MARGIN = 0.01, 0.003
+
+NEGLIGIBLE_Y = 1e-6
+
+
+class SmoothedDual:
+    """Potentials are smoothed over `width`. `y` belongs to the vector that was evaluated last."""
+
+    def __init__(self, dual: Dual, start: Point, width: float, hub_count: int) -> None:
+        self.dual, self.corner = dual, sums.corner(width, np.float32)
+        flow = dual.data.weight.sum(axis=1)
+        self.spoke_width = SPOKE_SMOOTHING * width * (flow + 0.1 * flow.mean())
+        self.star_width = STAR_SMOOTHING * width * flow.sum() / hub_count
+        self.link_width = LINK_SMOOTHING * width * flow.sum() / hub_count
+        self.turn_width = self.spoke_width / 2  # a root has half its node's flow
+        self.row_width = np.full(len(dual.rows.rhs), self.link_width / hub_count)
+        self.row_width[: dual.n], self.row_width[dual.n] = self.spoke_width, self.star_width
+        if dual.rooted:
+            self.row_width[-3 * dual.n**2 :].reshape(3, dual.n, dual.n)[:] = self.turn_width[:, None]
+        self.commodity_scaling, self.end_scaling = (
+            _single(width / np.maximum(weight, 1e-6 * weight.mean()))
+            for weight in (dual.groups.weight, dual.groups.end_weight)
+        )
+        self.shapes = [part.shape for part in start]
+        self.slices = [
+            slice(*ends) for ends in pairwise(accumulate((part.size for part in start), initial=0))
+        ]
+        start = start._replace(row=_argument(start.row, self.row_width, dual.rows.is_equality))
+        self.start: Floats = np.concatenate([part.ravel() for part in start], dtype=np.float32)
+        self.y = np.zeros(2 * dual.n**2)
+
+    def _parts(self, x: Floats) -> Point:
+        return Point(*(x[part].reshape(shape) for part, shape in zip(self.slices, self.shapes, strict=True)))
+
+    def point(self, x: Floats) -> Point:
+        return self._point_and_row_slope(x)[0]
+
+    def _point_and_row_slope(self, x: Floats) -> tuple[Point, Floats]:
+        """An inequality's multiplier is a smooth absolute value of its entry, so it is never negative."""
+        parts, is_equality = self._parts(x), self.dual.rows.is_equality
+        length = np.sqrt(parts.row.astype(float) ** 2 + self.row_width**2)
+        row = np.where(is_equality, parts.row, np.maximum(length - self.row_width, 0.0))
+        return parts._replace(row=row), np.where(is_equality, 1.0, parts.row / length)
+
+    def evaluate(self, x: Floats) -> Evaluation:
+        """Of minus the function, for a method that minimises."""
+        dual, rows, gradient = self.dual, self.dual.rows, np.zeros_like(x)
+        (point, row_slope), slope = self._point_and_row_slope(x), self._parts(gradient)
+        profits = dual.profits(point, self.corner, self.turn_width, slope.at_end)
+        spoke, spoke_y = _chosen(profits.spoke, self.spoke_width[:, None], dual.spoke_is_built)
+        half_link, half_y = _chosen(profits.half_link, self.link_width, dual.half_is_built)
+        taken, hub_y = _chosen(
+            dual.star_profits(profits.hub, spoke, half_link), self.star_width, dual.is_open
+        )
+        spoke_y *= hub_y
+        half_y *= hub_y[dual.ends]
+        link_y = (half_y[:, 0] + half_y[:, 1]) / 2
+        hubs, links, spokes = planes(self.y, dual.n)
+        hubs[dual.hubs], links[dual.link_nodes], spokes[:, dual.hubs] = hub_y, link_y, spoke_y
+        spoke_y[dual.own] = hub_y
+        entries = rows.coefficient * np.concatenate([spoke_y.ravel(), link_y])[rows.column]
+        slope.row[:] = np.bincount(rows.row, entries, len(rows.rhs)) - rows.rhs
+        self._write_link_slopes(point, link_y, profits.forward, slope)
+        y, distance = _single(spoke_y * (spoke_y > NEGLIGIBLE_Y**2)), _single(dual.distance)
+        sums.add_spoke_slopes(
+            dual.groups, point.at_hub, point.at_end, distance, self.corner, y, slope.at_hub, slope.at_end
+        )
+        slope.row[:] *= row_slope
+        slope.shift[:] = half_y[:, 0] - half_y[:, 1]
+        return taken.sum() - profits.constant, gradient, self._scaling(x, hub_y, link_y)
+
+    def _write_link_slopes(self, point: Point, link_y: Floats, forward: Floats, slope: Point) -> None:
+        dual, used = self.dual, np.flatnonzero(link_y > NEGLIGIBLE_Y)
+        links = (
+            dual.ends[used],
+            _single(dual.data.alpha * dual.length[used]),
+            self.corner,
+            _single(link_y[used]),
+        )
+        if dual.rooted:
+            reach = rooted_link_slopes(
+                dual.groups.flow, point.at_hub, *links, forward.take(used, axis=1), slope.at_hub
+            )
+            reach[dual.own] = 0.0
+            dual.reach(slope.row)[:, dual.hubs] += reach
+        else:
+            sums.link_slopes(_single(dual.groups.weight), point.at_hub, *links, slope.at_hub)
+
+    def _scaling(self, x: Floats, hub_y: Floats, link_y: Floats) -> Floats:
+        scaling = np.empty_like(x)
+        parts = self._parts(scaling)
+        np.outer(self.commodity_scaling, _single(1 / (hub_y + HUB_Y_MARGIN)), out=parts.at_hub)
+        parts.at_end[:] = self.end_scaling
+        parts.row[:] = self.row_width
+        parts.shift[:] = self.link_width / (2 * link_y + LINK_Y_MARGIN)
+        return scaling
+
+
+def _single(values: Floats) -> Floats:
+    return values.astype(np.float32)
+
+
+def _chosen(profit: Floats, width: Floats | float, forced: Bools) -> tuple[Floats, Floats]:
+    """A smooth function just above max(0, profit), or the profit where `forced`; and its derivative."""
+    tail = np.exp(-np.minimum(_single(np.abs(profit) / width), np.float32(40)))
+    tail[forced] = 0.0
+    taken = forced | (profit > 0)
+    return np.where(taken, profit, 0.0) + width * np.log1p(tail), np.maximum(taken, tail, dtype=float) / (
+        1 + tail
+    )
+
+
+def _argument(multiplier: Floats, width: Floats, is_equality: Bools) -> Floats:
+    """The entry of the vector that gives a row this multiplier, kept off 0, where the derivative vanishes."""
+    size = np.abs(multiplier)
+    return np.where(is_equality, multiplier, np.maximum(np.sqrt(size * (size + 2 * width)), 0.1 * width))
