@@ -11,6 +11,8 @@
 5. Branching (`branch_and_cut.py`): on the number of hubs while that is fractional, then on the most
    fractional y. The node of least bound comes next. Rounding and local search give upper bounds.
 
+`subproblem.py`, `cut_coefficients.py` and `search_node.py` are in `search/path_benders/`.
+
 The root fixes the y of open and closed nodes, so cuts are computed over the candidates alone. With every hub
 given, only the transportation problem is left.
 """

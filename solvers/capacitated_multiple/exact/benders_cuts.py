@@ -1,6 +1,6 @@
 """Benders cuts on the routing cost, from the path formulation.
 
-`cut_coefficients.py` says why they are valid.
+`search/path_benders/cut_coefficients.py` says why they are valid.
 """
 
 from collections.abc import Callable
@@ -8,18 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.capacitated_multiple.exact.cut_coefficients import (
-    CandidateCosts,
-    Pairs,
-    add_coefficients,
-    relaxed_cost,
-    set_closed_multipliers,
-)
+from hubsweep.solvers.capacitated_multiple.exact.multipliers import relaxed_cost, set_closed_multipliers
 from hubsweep.solvers.capacitated_multiple.exact.search_params import SearchParams
-from hubsweep.solvers.capacitated_multiple.exact.subproblem import Subproblem, new_subproblem
 from hubsweep.solvers.capacitated_multiple.instance import ProblemData
 from hubsweep.solvers.capacitated_multiple.routing.lagrangian_bound import entry_costs, lagrangian_cost
 from hubsweep.solvers.core.arrays import Bools, Floats, Ints
+from hubsweep.solvers.search.path_benders.cut_coefficients import (
+    CandidateCosts,
+    Pairs,
+    add_coefficients,
+)
+from hubsweep.solvers.search.path_benders.subproblem import Subproblem, new_subproblem
 
 MULTIPLIER_STEPS = 8
 

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,8 +9,7 @@ import numpy as np
 from hubsweep.solvers.capacitated_multiple.exact.benders_cuts import CutSeparator
 from hubsweep.solvers.capacitated_multiple.exact.enumeration import enumerate_hub_sets
 from hubsweep.solvers.capacitated_multiple.exact.hub_set_search import HubSetSearch
-from hubsweep.solvers.capacitated_multiple.exact.master import Master, Relaxation
-from hubsweep.solvers.capacitated_multiple.exact.search_node import SearchNode
+from hubsweep.solvers.capacitated_multiple.exact.master import Master
 from hubsweep.solvers.capacitated_multiple.exact.search_params import SearchParams
 from hubsweep.solvers.capacitated_multiple.exact.stabilisation import Stabilisation
 from hubsweep.solvers.capacitated_multiple.instance import ProblemData
@@ -23,6 +21,12 @@ from hubsweep.solvers.core.sites import Sites
 from hubsweep.solvers.search.deadline import check_deadline
 from hubsweep.solvers.search.incumbent import Incumbent
 from hubsweep.solvers.search.node_queue import NodeQueue
+from hubsweep.solvers.search.path_benders.search_node import (
+    Relaxation,
+    SearchNode,
+    branch,
+    fix_by_reduced_cost,
+)
 from hubsweep.solvers.search.site_order import open_first
 from hubsweep.solvers.search.throttle import Throttle
 from hubsweep.solvers.search.tolerances import LP_BOUND_GAP
@@ -67,7 +71,7 @@ class BranchAndCut:
             self.node_bound = math.inf
 
     def _push(self, bound: float, node: SearchNode) -> None:
-        if node.has_capacity(self.data):
+        if has_capacity(self.data, node):
             self.queue.push(bound, node)
             self.allowed_in += node.allowed
 
@@ -82,8 +86,8 @@ class BranchAndCut:
             cutoff = self.incumbent.cutoff
             if self.node_bound >= cutoff:
                 return ()
-            node = _fix_by_reduced_cost(node, relaxation, cutoff)
-            if not node.has_capacity(self.data):
+            node = fix_by_reduced_cost(node, relaxation, cutoff)
+            if not has_capacity(self.data, node):
                 return ()
             gap = cutoff - self.node_bound
             done = count == rounds or stabilisation.attainable - self.node_bound <= share * gap
@@ -96,7 +100,7 @@ class BranchAndCut:
             point = stabilisation.separation_point(relaxation.y)
             self._cut(point, node.allowed | (self.allowed_in > 0))
             stabilisation.update(point, relaxation.y, self.node_bound + 0.02 * gap)
-        return _branch(node, relaxation.y)
+        return branch(node, relaxation.y)
 
     def _relax(self, node: SearchNode) -> Relaxation:
         check_deadline(self.run)
@@ -136,21 +140,10 @@ class BranchAndCut:
         return sets is not None
 
 
-def _fix_by_reduced_cost(node: SearchNode, relaxation: Relaxation, cutoff: float) -> SearchNode:
-    """Reduced-cost fixing. Setting a free y against the sign of its reduced cost adds that cost's size to
-    the bound, so where this reaches `cutoff` only the other value can improve the incumbent."""
-    gap, free = cutoff - relaxation.bound, node.free
-    return replace(
-        node,
-        fixed_open=node.fixed_open | (free & (-relaxation.reduced >= gap)),
-        allowed=node.allowed & ~(free & (relaxation.reduced >= gap)),
-    )
-
-
-def _branch(node: SearchNode, y: Floats) -> tuple[SearchNode, SearchNode]:
-    """Branch on the number of hubs while that is fractional, and then on the most fractional y."""
-    count = float(y.sum())
-    if abs(count - round(count)) > 0.01 and node.min_hubs < count < node.max_hubs:
-        return replace(node, max_hubs=math.floor(count)), replace(node, min_hubs=math.ceil(count))
-    hub = np.arange(len(y)) == np.argmax(np.where(node.free, y * (1 - y) + 1e-3 * y, -1.0))
-    return replace(node, allowed=node.allowed & ~hub), replace(node, fixed_open=node.fixed_open | hub)
+def has_capacity(data: ProblemData, node: SearchNode) -> bool:
+    """Whether any of the node's sets can carry the flow: if one can, the one with the largest hubs can."""
+    spare = node.max_hubs - int(node.fixed_open.sum())
+    if spare < 0 or node.allowed.sum() < node.min_hubs or node.min_hubs > node.max_hubs:
+        return False
+    largest = np.sort(data.capacity[node.free])[::-1][:spare]
+    return bool(data.capacity[node.fixed_open].sum() + largest.sum() >= data.min_capacity)

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from hubsweep.solvers.capacitated_multiple.exact.master import Relaxation
-from hubsweep.solvers.capacitated_multiple.exact.search_node import SearchNode
 from hubsweep.solvers.capacitated_multiple.instance import ProblemData
 from hubsweep.solvers.core.arrays import Bools, Floats, Ints
 from hubsweep.solvers.search.jit import inner_kernel, kernel
+from hubsweep.solvers.search.path_benders.search_node import Relaxation, SearchNode
 
 
 def enumerate_hub_sets(

@@ -1,29 +1,15 @@
 """The Benders master problem: an LP over the hubs, in which cuts stand for the routing cost."""
 
-from typing import NamedTuple
-
 import highspy
 import numpy as np
 
 from hubsweep.solvers.capacitated_multiple.exact.benders_cuts import Cut
-from hubsweep.solvers.capacitated_multiple.exact.search_node import SearchNode
 from hubsweep.solvers.capacitated_multiple.instance import ProblemData
 from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.mip.highs import new_highs
+from hubsweep.solvers.search.path_benders.search_node import Relaxation, SearchNode
 
 CAPACITY_ROW, COUNT_ROW, FIRST_CUT_ROW = range(3)
-
-
-class Relaxation(NamedTuple):
-    """A feasible hub set of the node costs at least `constant` plus the `reduced` costs of its hubs.
-
-    `bound` is the least that this can be, and `y` the solution of the program.
-    """
-
-    y: Floats
-    constant: float
-    reduced: Floats
-    bound: float
 
 
 class Master:

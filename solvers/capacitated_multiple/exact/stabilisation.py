@@ -2,13 +2,11 @@
 
 import math
 
-import numpy as np
-
 from hubsweep.solvers.capacitated_multiple.exact.master import Master
 from hubsweep.solvers.core.arrays import Floats
+from hubsweep.solvers.search.path_benders.sparsify import SMALLEST_Y, sparsify
 
 CENTRE_WEIGHT = 0.5
-SMALLEST_Y = 0.03
 
 
 class Stabilisation:
@@ -25,8 +23,8 @@ class Stabilisation:
 
     def separation_point(self, y: Floats) -> Floats:
         if self.stalled:
-            return _sparsify(y, 1e-6)
-        return _sparsify(
+            return sparsify(y, 1e-6)
+        return sparsify(
             y if self.centre is None else CENTRE_WEIGHT * self.centre + (1 - CENTRE_WEIGHT) * y, SMALLEST_Y
         )
 
@@ -42,9 +40,3 @@ class Stabilisation:
         at_y = cost_of(y)
         self.attainable = min(cost_of(self.centre), at_y if self.stalled else math.inf)
         self.stalled = not moved and at_y < target
-
-
-def _sparsify(point: Floats, smallest: float) -> Floats:
-    """`point` without its slightly open hubs, which make a cut slow to compute and change it little."""
-    kept = np.where(point >= smallest * point.max(), point, 0.0)
-    return np.minimum(1.0, kept * (point.sum() / kept.sum()))

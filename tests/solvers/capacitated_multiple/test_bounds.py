@@ -10,16 +10,17 @@ from scipy.optimize import linprog
 
 from hubsweep.solvers.capacitated_multiple import PROBLEM
 from hubsweep.solvers.capacitated_multiple.exact.benders_cuts import CutSeparator
-from hubsweep.solvers.capacitated_multiple.exact.cut_coefficients import Pairs, relaxed_cost
+from hubsweep.solvers.capacitated_multiple.exact.branch_and_cut import has_capacity
 from hubsweep.solvers.capacitated_multiple.exact.enumeration import enumerate_hub_sets
-from hubsweep.solvers.capacitated_multiple.exact.master import Relaxation
-from hubsweep.solvers.capacitated_multiple.exact.search_node import SearchNode
+from hubsweep.solvers.capacitated_multiple.exact.multipliers import relaxed_cost
 from hubsweep.solvers.capacitated_multiple.exact.search_params import SearchParams
-from hubsweep.solvers.capacitated_multiple.exact.subproblem import new_subproblem
 from hubsweep.solvers.capacitated_multiple.presolve import infeasibility
 from hubsweep.solvers.capacitated_multiple.routing.greedy import greedy_routing
 from hubsweep.solvers.capacitated_multiple.routing.lagrangian_bound import lagrangian_bound
 from hubsweep.solvers.capacitated_multiple.routing.transportation import best_design, route
+from hubsweep.solvers.search.path_benders.cut_coefficients import Pairs
+from hubsweep.solvers.search.path_benders.search_node import Relaxation, SearchNode
+from hubsweep.solvers.search.path_benders.subproblem import new_subproblem
 from tests.solvers.capacitated_multiple.brute_force import (
     hub_sets,
     instances,
@@ -121,7 +122,7 @@ def test_enumeration_gives_exactly_the_sets_that_nothing_rules_out(rng):
         relaxation = Relaxation(np.zeros(n), 0.5, reduced, -math.inf)
         return enumerate_hub_sets(data, node, relaxation, (constants, terms), 2.0, **limits)
 
-    assert node.has_capacity(data) == bool(inside)
+    assert has_capacity(data, node) == bool(inside)
     rows = listed(max_sets=300, max_steps=10**6)
     assert sorted(np.flatnonzero(row).tolist() for row in rows) == sorted(expected)
     if len(expected) > 1:

@@ -9,7 +9,7 @@
 4. Branching (`branch_and_cut.py`): on the number of hubs while that is fractional, then on the most
    fractional y. The node of least bound comes next. Rounding and local search give upper bounds.
 
-The min-cost flows and the rules of steps 3 and 4 are those of `capacitated_multiple/exact/`.
+The min-cost flows and the rules of steps 3 and 4 are in `search/path_benders/`.
 """
 
 from contextlib import suppress

@@ -10,18 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.capacitated_multiple.exact.cut_coefficients import (
-    CandidateCosts,
-    Pairs,
-    add_coefficients,
-)
-from hubsweep.solvers.capacitated_multiple.exact.subproblem import new_subproblem
 from hubsweep.solvers.core.arrays import Bools, Floats, Ints
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.hub_median.problem_data import ProblemData
 from hubsweep.solvers.search.deadline import check_deadline
 from hubsweep.solvers.search.farthest_first import farthest_first
 from hubsweep.solvers.search.jit import kernel
+from hubsweep.solvers.search.path_benders.cut_coefficients import (
+    CandidateCosts,
+    Pairs,
+    add_coefficients,
+)
+from hubsweep.solvers.search.path_benders.subproblem import new_subproblem
 
 
 class Cuts(NamedTuple):

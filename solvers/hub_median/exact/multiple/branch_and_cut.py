@@ -5,10 +5,6 @@ import math
 
 import numpy as np
 
-from hubsweep.solvers.capacitated_multiple.exact.branch_and_cut import _branch, _fix_by_reduced_cost
-from hubsweep.solvers.capacitated_multiple.exact.master import Relaxation
-from hubsweep.solvers.capacitated_multiple.exact.search_node import SearchNode
-from hubsweep.solvers.capacitated_multiple.exact.stabilisation import SMALLEST_Y, _sparsify
 from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.hub_median.exact.multiple.benders_cuts import CutSeparator
@@ -19,6 +15,13 @@ from hubsweep.solvers.hub_median.problem_data import ProblemData
 from hubsweep.solvers.search.deadline import check_deadline
 from hubsweep.solvers.search.incumbent import Incumbent
 from hubsweep.solvers.search.node_queue import NodeQueue
+from hubsweep.solvers.search.path_benders.search_node import (
+    Relaxation,
+    SearchNode,
+    branch,
+    fix_by_reduced_cost,
+)
+from hubsweep.solvers.search.path_benders.sparsify import SMALLEST_Y, sparsify
 from hubsweep.solvers.search.throttle import Throttle
 
 DESCEND_WITHIN = 1.002
@@ -90,7 +93,7 @@ class BranchAndCut:
                 self._round(node, relaxation)
             if self.node_bound >= self.incumbent.cutoff:
                 return ()
-            node = _fix_by_reduced_cost(node, relaxation, self.incumbent.cutoff)
+            node = fix_by_reduced_cost(node, relaxation, self.incumbent.cutoff)
             if self._settle(node):
                 return ()
             if root:
@@ -101,16 +104,16 @@ class BranchAndCut:
             if stabilised and self._cut(self._towards_incumbent(relaxation.y), master, cuts) > wanted:
                 continue
             stabilised = False
-            if self._cut(_sparsify(relaxation.y, 1e-6), master, cuts) <= wanted:
+            if self._cut(sparsify(relaxation.y, 1e-6), master, cuts) <= wanted:
                 relaxation = self._relax(node, master)
                 break
-        return _branch(node, relaxation.y) if self.node_bound < self.incumbent.cutoff else ()
+        return branch(node, relaxation.y) if self.node_bound < self.incumbent.cutoff else ()
 
     def _towards_incumbent(self, y: Floats) -> Floats:
         """In-out stabilisation. The LP's optimum is mostly at or near the best design, so cuts there last."""
         point = (1 - self.params.incumbent_weight) * y
         point[self.incumbent.best] += self.params.incumbent_weight
-        return _sparsify(point, SMALLEST_Y)
+        return sparsify(point, SMALLEST_Y)
 
     def _relax(self, node: SearchNode, master: Master) -> Relaxation:
         check_deadline(self.run)

@@ -3,12 +3,11 @@
 import highspy
 import numpy as np
 
-from hubsweep.solvers.capacitated_multiple.exact.master import Relaxation
-from hubsweep.solvers.capacitated_multiple.exact.search_node import SearchNode
 from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.hub_median.exact.multiple.benders_cuts import Cuts
 from hubsweep.solvers.hub_median.exact.multiple.search_params import SearchParams
 from hubsweep.solvers.mip.highs import new_highs
+from hubsweep.solvers.search.path_benders.search_node import Relaxation, SearchNode
 
 COUNT_ROW, FIRST_CUT_ROW = range(2)
 

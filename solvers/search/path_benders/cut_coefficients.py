@@ -1,4 +1,4 @@
-"""Kernels for a Benders cut: the coefficient of each hub, and the multipliers of the closed hubs.
+"""Kernels for a Benders cut: its constant, and the coefficient of each hub.
 
 Give each hub's capacity a Lagrangian multiplier λ[k] ≥ 0. For a pair, take duals v and U ≥ 0 with
 
@@ -10,22 +10,22 @@ within the capacities pays at most Σ λ[k]·capacity[k] in multipliers. So, wit
     routing cost ≥ Σ w·v − Σ_k (λ[k]·capacity[k] + Σ w·U[k])·y[k].
 
 `subproblem.py` gives v and the open hubs' U. A closed hub's U is raised until all its routes comply.
+Without capacities, λ is 0.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hubsweep.solvers.capacitated_multiple.exact.subproblem import (
+from hubsweep.solvers.core.arrays import Floats, Ints
+from hubsweep.solvers.search.jit import inner_kernel, kernel
+from hubsweep.solvers.search.path_benders.subproblem import (
     ENTRY_DUAL,
-    ENTRY_RESIDUAL,
     EXIT_DUAL,
     Subproblem,
     send_unit,
     set_origin,
 )
-from hubsweep.solvers.core.arrays import Floats, Ints
-from hubsweep.solvers.search.jit import inner_kernel, kernel, summing_kernel
 
 
 class CandidateCosts(NamedTuple):
@@ -52,66 +52,6 @@ class Pairs(NamedTuple):
 
 
 @kernel
-def relaxed_cost(
-    hubs: CandidateCosts, pairs: Pairs, pair: Subproblem, multiplier: Floats, load: Floats
-) -> float:
-    """The cost of `pairs` in the relaxation, multipliers included. Fills the open hubs' `load`."""
-    y, state = pair.y, pair.state
-    total, i = 0.0, -1
-    for k in range(len(y)):
-        load[k] = 0.0
-    for row in range(len(pairs.weight)):
-        if pairs.origin[row] != i:
-            i = pairs.origin[row]
-            set_origin(pair, hubs.collect[i], multiplier, hubs.among)
-        cost = send_unit(pair, hubs.deliver[pairs.destination[row]])
-        for k in range(len(y)):
-            cost -= y[k] * (state[ENTRY_DUAL, k] + state[EXIT_DUAL, k])
-            load[k] += pairs.weight[row] * (y[k] - state[ENTRY_RESIDUAL, k])
-        total += pairs.weight[row] * cost
-    return total
-
-
-@kernel
-def set_closed_multipliers(
-    hubs: CandidateCosts, pairs: Pairs, pair: Subproblem, capacity: Floats, multiplier: Floats
-) -> None:
-    """Give each closed hub the multiplier at which the flow that gains by entering there just fills it."""
-    m = len(multiplier)
-    gain = np.zeros((m, len(pairs.weight)))
-    as_first, as_last = np.zeros(m), np.zeros(m)
-    i = -1
-    for row in range(len(pairs.weight)):
-        if pairs.origin[row] != i:
-            i = pairs.origin[row]
-            set_origin(pair, hubs.collect[i], multiplier, hubs.among)
-        j = pairs.destination[row]
-        _duals_with_open_hubs(
-            hubs, pair.state, multiplier, i, j, send_unit(pair, hubs.deliver[j]), as_first, as_last
-        )
-        for k in range(m):
-            gain[k, row] = as_first[k] - as_last[k]
-    for k in range(len(pair.y), m):
-        multiplier[k] = _filling_multiplier(gain[k], pairs.weight, capacity[k])
-
-
-@summing_kernel
-def _filling_multiplier(gain: Floats, weight: Floats, capacity: float) -> float:
-    low, high, trial = 0.0, 0.0, 0.0
-    for value in gain:
-        high = max(high, value)
-    for _ in range(16):
-        demand = 0.0
-        for row in range(len(gain)):
-            demand += weight[row] * (gain[row] > trial)
-        low, high = (trial, high) if demand > capacity else (low, trial)
-        if high == 0:
-            break
-        trial = (low + high) / 2
-    return high
-
-
-@kernel
 def add_coefficients(
     hubs: CandidateCosts, pairs: Pairs, pair: Subproblem, multiplier: Floats, total: Floats
 ) -> float:
@@ -125,7 +65,7 @@ def add_coefficients(
             set_origin(pair, hubs.collect[i], multiplier, hubs.among)
         j, weight = pairs.destination[row], pairs.weight[row]
         v = send_unit(pair, hubs.deliver[j])
-        _duals_with_open_hubs(hubs, state, multiplier, i, j, v, as_first, dual)
+        duals_with_open_hubs(hubs, state, multiplier, i, j, v, as_first, dual)
         for k in range(m):
             dual[k] = max(dual[k], as_first[k] - multiplier[k])
         for k in range(size):
@@ -138,7 +78,7 @@ def add_coefficients(
 
 
 @inner_kernel
-def _duals_with_open_hubs(
+def duals_with_open_hubs(
     hubs: CandidateCosts,
     state: Floats,
     multiplier: Floats,
