@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from hubsweep.api.catalog import catalog as catalog
+    from hubsweep.api.compare import compare as compare
     from hubsweep.api.data import check_network as check_network
     from hubsweep.api.data import fetch_data as fetch_data
     from hubsweep.api.data import init as init

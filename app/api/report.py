@@ -16,8 +16,14 @@ def report(
     `study` is its name or its file. `out` is a folder; by default, `reports/STUDY` in the store's.
     """
     opened = Store(store)
-    if not isinstance(study, str) or (study.endswith(".toml") and study not in opened.studies()):
-        study = read_study(study).name
+    study = study_name(study, opened)
     folder = None if out is None else Path(out).expanduser().absolute()
     _, page = write_tables_and_report(opened, study, folder, on_request=True)
     return page
+
+
+def study_name(study: str | Path, store: Store) -> str:
+    """Of a study that is given by its name or by its file."""
+    if not isinstance(study, str) or (study.endswith(".toml") and study not in store.studies()):
+        return read_study(study).name
+    return study

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from hubsweep.reports.folder import default_folder
+from hubsweep.reports.rounds.labels import old_rounds
 from hubsweep.solvers.core.errors import InputError, suggest
 from hubsweep.storage.store import NoStore, Store, public_uri
 from hubsweep.storage.store.removal import Removal, remove_rounds, rounds_of
@@ -26,7 +27,7 @@ def merge(source: str | os.PathLike[str], store: str | os.PathLike[str] = "resul
 def export(study: str, to: str | os.PathLike[str], store: str | os.PathLike[str] = "results") -> Transfer:
     """Make `to` a whole store of one study. It must be new or empty, or an earlier export of that study."""
     opened = Store(store)
-    _require_study(opened, study)
+    require_study(opened, study)
     uri = public_uri(to)
     try:
         taken = bool(set(Store(to).studies()) - {study})
@@ -58,7 +59,7 @@ def remove(
 ) -> Removal:
     """Remove a study, or its round `label`. Runs that another study uses stay. Without `yes`, only count."""
     opened = Store(store)
-    _require_study(opened, study)
+    require_study(opened, study)
     labels = rounds_of(opened, study)
     if label is not None and label not in labels:
         known = [name for name in labels if name is not None]
@@ -78,8 +79,8 @@ def keep_last_rounds(
     if keep < 1:
         raise InputError(f"cannot keep {keep} rounds. Keep 1 or more; `hubsweep remove` removes them all.")
     opened = Store(store)
-    _require_study(opened, study)
-    old = [label for label in rounds_of(opened, study) if label is not None and among(label)][:-keep]
+    require_study(opened, study)
+    old = old_rounds(opened, study, keep, among)
     return _remove(opened, study, old, True) if old else Removal(study, (), 0, 0, True)
 
 
@@ -99,7 +100,7 @@ def _remove(store: Store, study: str, labels: Collection[str | None], really: bo
     return removal
 
 
-def _require_study(store: Store, study: str) -> None:
+def require_study(store: Store, study: str) -> None:
     if study not in (studies := store.studies()):
         cure = suggest(study, studies) if studies else "It holds no study."
         raise InputError(f'the store {store.uri} has no study "{study}". {cure}')

@@ -13,6 +13,7 @@ COMMANDS = {
     "query": "results:query",
     "show": "solve:show",
     "report": "report:report",
+    "compare": "compare:compare",
     "verify": "results:verify",
     "compact": "results:compact",
     "snapshot": "stores:snapshot",
