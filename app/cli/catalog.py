@@ -49,7 +49,8 @@ def _print_problem(name: str) -> None:
 def _keys(settings: "type[Settings]") -> list[tuple[str, str, str]]:
     rows = []
     for key, field in settings.model_fields.items():
-        choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+        kinds = (field.annotation, *get_args(field.annotation))  # the key may also be unset
+        choices = [value for kind in kinds if get_origin(kind) is Literal for value in get_args(kind)]
         default = "needed" if field.is_required() else "" if field.default is None else str(field.default)
         meaning = (field.description or "") + (f" [{', '.join(map(str, choices))}]" if choices else "")
         rows.append((key, default.lower() if isinstance(field.default, bool) else default, meaning))

@@ -39,15 +39,16 @@ FIRST_NUMBERS = re.compile(r"^[ \t]*\d.*", re.MULTILINE)
 WORDS = re.compile(r"^[ \t]*(?!nan\b|inf\b)[^\s\d.+-].*", re.MULTILINE | re.IGNORECASE)
 
 
-def looks_like_benchmark(text: str) -> bool:
+def is_cab(text: str) -> bool:
     """Whether its first line of numbers is one of a CAB file."""
     first = FIRST_NUMBERS.search(text)
-    return first is not None and len(first[0].split(maxsplit=4)) == len(CAB_COLUMNS)
+    fields = first[0].split(maxsplit=4) if first else []
+    return len(fields) == len(CAB_COLUMNS) and not any(math.isnan(_number(field)) for field in fields[:2])
 
 
 def parse_benchmark(text: str, place: str, spec: NetworkSpec, notes: Notes) -> tuple[Network, bool]:
     """The network, and whether it is in the AP format."""
-    if looks_like_benchmark(text):
+    if is_cab(text):
         return parse_cab(text, place, spec, notes), False
     if first := FIRST_NUMBERS.search(
         text

@@ -16,7 +16,7 @@ from hubsweep.storage.networks.pairs.layout import list_header
 from hubsweep.storage.networks.readers import sheets as files
 from hubsweep.storage.networks.readers.benchmark_formats import (
     ORDINALS,
-    looks_like_benchmark,
+    is_cab,
     parse_benchmark,
     with_variant,
 )
@@ -26,9 +26,10 @@ from hubsweep.storage.networks.readers.tntp import is_tntp, tntp_files, tntp_she
 from hubsweep.storage.networks.spec import NODE_KEYS, NONE, PAIR_KEYS, READING_KEYS, NetworkSpec
 from hubsweep.storage.networks.tables.headers import plain
 from hubsweep.storage.networks.tables.table import Sheet
-from hubsweep.storage.text import read_bytes
+from hubsweep.storage.text import read_bytes, unpacked_size
 
 KEPT_READINGS = 4
+LONGEST_CAB_BYTES = 100_000_000
 TABLE_KEYS = ("nodes", "flows", "distances")
 
 
@@ -71,7 +72,7 @@ def with_keyed_tables(
     network: Network, spec: NetworkSpec, folders: Sequence[Path], notes: Notes, later: Sequence[str] = ()
 ) -> Network:
     """A network that has no tables of its own, with those that the keys `flows` and `distances` name."""
-    keys = [key for key in TABLE_KEYS[1:] if getattr(spec, key) not in (None, NONE, *ORDINALS)]
+    keys = [key for key in TABLE_KEYS[1:] if getattr(spec, key) not in (None, NONE)]
     spec.refuse([*NODE_KEYS, *(() if keys else PAIR_KEYS)], "is not read from tables")
     if "distances" not in keys:
         spec.refuse(["paths", "distance_column"], "has no table of distances")
@@ -185,15 +186,15 @@ def _from_one_file(path: Path, spec: NetworkSpec, folders: Sequence[Path], notes
             )
     sheet = files.peek(path, spec.encoding)
     is_list = sheet is not None and list_header(sheet, spec) is not None
-    as_list = any(getattr(spec, key) for key in (*PAIR_KEYS, "nodes"))
-    if files.is_text(path) and (
-        not is_list or (not as_list and looks_like_benchmark(files.first_lines(path, spec.encoding)))
-    ):
+    # A CAB file may have headings too. It stays one unless keys name its columns, or it is too long to hold.
+    if files.is_text(path) and (not is_list or _may_be_cab(path, spec)):
         [text] = decode_all({str(path): read_bytes(path)}, spec.encoding, notes).values()
         tried = notes.extended()
         with suppress(*([InputError] if is_list else [])), tried.collecting():
             network, is_ap = parse_benchmark(text, str(path), spec, tried)
             tried.stop_if_faulty()
+            if spec.distances in ORDINALS:
+                spec = spec.model_copy(update={"distances": None})
             return Reading(with_keyed_tables(network, spec, folders, tried), tried, is_ap=is_ap)
     keyed = {key: _locate(key, spec, folders) for key in TABLE_KEYS if getattr(spec, key) not in (None, NONE)}
     notes.beyond_standard = True
@@ -204,6 +205,12 @@ def _from_one_file(path: Path, spec: NetworkSpec, folders: Sequence[Path], notes
     whole = spec.model_copy(update={"keep": None, "top": None})
     network = _from_files({"flows": path, **keyed}, {}, whole, notes).network
     return Reading(with_tables(network, scenario, spec, notes), notes)
+
+
+def _may_be_cab(path: Path, spec: NetworkSpec) -> bool:
+    if any(getattr(spec, key) for key in (*PAIR_KEYS, "nodes")) or unpacked_size(path) > LONGEST_CAB_BYTES:
+        return False
+    return is_cab(files.first_lines(path, spec.encoding))
 
 
 def _locate(key: str, spec: NetworkSpec, folders: Sequence[Path], known: Sequence[str] = ()) -> Path:

@@ -68,7 +68,11 @@ def paired_ends(row: Row) -> list[tuple[int, int]]:
                 (word.removeprefix(first), second + word.removeprefix(first)),
                 (word.removesuffix(first), word.removesuffix(first) + second),
             ):
-                if rest == word or other not in column or re.search("lat|lon|lng|time|date|^[xy]$", rest):
+                if (
+                    rest == word
+                    or other not in column
+                    or re.search("lat|lon|lng|time|date|year|^[xy]$", rest)
+                ):
                     continue
                 if words in END_WORDS or (PLACE_WORD.fullmatch(rest) and (rest or words == "u v")):
                     pairs.append((i, column[other]))

@@ -160,6 +160,13 @@ def test_a_list_alone_has_sorted_nodes(tmp_path, caplog):
     assert "differ only in letter case" in caplog.text
 
 
+@pytest.mark.parametrize("delimiter", [",", "\t"])
+def test_a_list_of_numbered_places_with_a_title(tmp_path, delimiter):
+    rows = [["2030 flows by lane"], ["from", "to", "flow", "km"], [10, 20, 5, 7], [20, 10, 6, 7]]
+    network = load(save(tmp_path, {"od.txt": as_text(rows, delimiter)}) / "od.txt")
+    assert network.names == ("10", "20") and network.flow.tolist() == [[0, 5], [6, 0]]
+
+
 def test_matrices_alone(tmp_path):
     path = tmp_path / "two.xlsx"
     path.write_bytes(workbook_bytes({"Demand": square(FLOW), "Km": square(DISTANCE, (3, 2, 1, 0))}))
