@@ -25,7 +25,7 @@ from hubsweep.reports.aggregate import aggregate
 from hubsweep.storage.store import Store
 aggregate(Store(sys.argv[1]), sys.argv[2])
 """
-# `hubsweep report`, less the design tables. A sweep derives those as its runs end; made-up runs have none.
+# `hubsweep report`, less the design tables. Those are derived once for each run, not for each report.
 REPORT = """
 import sys
 from hubsweep.reports.aggregate import save_tables

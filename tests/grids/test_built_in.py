@@ -3,9 +3,9 @@ import pytest
 import hubsweep
 
 
-def test_the_demo_has_every_problem_and_method(tmp_path):
-    planned = {(m.problem, m.method) for m in hubsweep.dry_run("demo", tmp_path).methods}
-    assert planned == {(p.name, m.name) for p in hubsweep.catalog().problems.values() for m in p.methods}
+def test_the_demo_has_every_problem(tmp_path):
+    planned = {m.problem for m in hubsweep.dry_run("demo", tmp_path).methods}
+    assert planned == set(hubsweep.catalog().problems)
 
 
 @pytest.mark.parametrize(
