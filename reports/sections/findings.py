@@ -12,6 +12,7 @@ from hubsweep.reports.tables.comparisons import CPU_WARNING
 from hubsweep.reports.tables.statistics import LEVEL
 from hubsweep.reports.tables.workspace import Row
 from hubsweep.reports.what_if import answers
+from hubsweep.reports.what_if.scenarios import listed
 
 _FAILURES = """
 SELECT c.problem, configuration, status, count(*) AS runs, min(run_id) AS run_id,
@@ -31,6 +32,20 @@ FROM study_instances WHERE problem = ? AND NOT front_step AND NOT fixed
 _FRONTS = """
 SELECT count(*) AS walks, count(*) FILTER (complete) AS complete
 FROM front_runs JOIN configs USING (config) WHERE problem = ? AND NOT fixed
+"""
+# A name means the same node only within one network, so the commonest hub is told only if there is just one.
+_HUBS = """
+WITH designs AS (
+    SELECT best_hubs AS hubs, [network, params ->> 'network_seed', n::TEXT] AS nodes
+    FROM study_instances WHERE problem = ? AND NOT front_step AND NOT fixed AND best_hubs IS NOT NULL
+), commonest AS (
+    SELECT hub, count(*) AS times FROM designs, unnest(hubs) AS own(hub) GROUP BY hub
+    QUALIFY rank() OVER (ORDER BY times DESC) = 1
+)
+SELECT count(*) AS designs, min(len(hubs)) AS least, max(len(hubs)) AS most,
+       count(DISTINCT nodes) AS networks,
+       (SELECT list(hub ORDER BY hub) FROM commonest) AS hubs, (SELECT max(times) FROM commonest) AS times
+FROM designs
 """
 _VERDICTS = {
     MATCHES: "match",
@@ -56,7 +71,7 @@ def _answers(analysis: Analysis) -> Iterator[Finding]:
 def _problems(analysis: Analysis) -> Iterator[Finding]:
     for problem in dict.fromkeys(entry.problem for entry in analysis.work.configurations):
         scope = Scope(analysis, problem)
-        sentences = [*_proofs(scope), *_speed(scope), *_heuristics(scope)]
+        sentences = [*_proofs(scope), *_hubs(scope), *_speed(scope), *_heuristics(scope)]
         yield Finding(" ".join(sentences), subject=problem)
         for results in analysis.papers:
             if results.paper.problem == problem:
@@ -105,6 +120,21 @@ def _proofs(scope: Scope) -> Iterator[str]:
         yield f"{fronts['complete']:,} of {counted(fronts['walks'], 'front')} complete."
 
 
+def _hubs(scope: Scope) -> Iterator[str]:
+    [row] = scope.rows(_HUBS)
+    if not row["hubs"]:
+        return
+    if row["designs"] == 1:
+        yield f"The best design has the hub{'s' * (row['most'] > 1)} {listed(row['hubs'])}."
+        return
+    size = f"{row['least']:,} to " * (row["least"] < row["most"]) + counted(row["most"], "hub")
+    common = ""
+    if row["networks"] == 1 and row["times"] > 1:
+        times = "all" if row["times"] == row["designs"] else f"{row['times']:,}"
+        common = f", with {listed(row['hubs'])} in {times} of them"
+    yield f"The best designs have {size}{common}."
+
+
 def _speed(scope: Scope) -> Iterator[str]:
     """Compare the two methods that prove most, each in its best configuration."""
     provers: dict[str, str] = {}
@@ -128,7 +158,7 @@ def _speed_sentence(row: Row) -> str:
     ratio = f"{brief(row['speedup'] ** power)} times as fast as {slow}"
     instances = counted(row["instances"], "instance")
     if row["time_p_holm"] is None:  # too few for a test, so the sentence claims nothing beyond them
-        return f"On the {instances} that both ran, {fast} was {ratio}."
+        return f"On the {instances.removeprefix('1 ')} that both ran, {fast} was {ratio}."
     low, high = sorted(row[end] ** power for end in ("speedup_low", "speedup_high"))
     significance = "significant" if row["time_p_holm"] < LEVEL else "not significant"
     evidence = f"95% interval {brief(low)} to {brief(high)}; {significance}, p {p_value(row['time_p_holm'])}"

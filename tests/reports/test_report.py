@@ -11,9 +11,11 @@ from xml.etree import ElementTree
 import pytest
 
 from hubsweep.api.report import report
+from hubsweep.reports.analysis import analyse
 from hubsweep.reports.document import MAX_ROWS
 from hubsweep.reports.exports import escape
 from hubsweep.reports.folder import file_name
+from hubsweep.reports.sections.findings import findings_section
 from hubsweep.reports.summarise import write_tables_and_report
 from hubsweep.solvers.core.errors import InputError
 from hubsweep.storage.store import Store
@@ -132,6 +134,13 @@ def test_names_become_distinct_plain_file_names():
 def test_a_study_with_no_run_yet_is_partial(tmp_path):
     text = Page(write_report(store_of(tmp_path, [], left=3), STUDY, tmp_path / "out")).text
     assert "0 of 3 planned runs have ended" in text
+
+
+def test_the_findings_name_the_commonest_hub(tmp_path):
+    rows = [run("a", i, 1, hubs=list(hubs)) for i, hubs in enumerate(["AB", "BCD", "AB", "B", "C"])]
+    with analyse(store_of(tmp_path, rows), STUDY) as analysis:
+        text = findings_section(analysis).findings[-1].text
+    assert "The best designs have 1 to 3 hubs, with B in 4 of them." in text
 
 
 def test_a_long_table_is_cut_and_says_so(tmp_path):
