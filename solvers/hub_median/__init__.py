@@ -5,13 +5,14 @@ from hubsweep.solvers.hub_median.checker import check
 from hubsweep.solvers.hub_median.design import MedianDesign
 from hubsweep.solvers.hub_median.display import pairs, panels
 from hubsweep.solvers.hub_median.instance import NAME, Instance, Params
+from hubsweep.solvers.hub_median.models import MODELS
 from hubsweep.solvers.hub_median.options import LocalSearchOptions, ModelOptions
 
 __all__ = ["PROBLEM", "MedianDesign"]
 
 PROBLEM = Problem(
     name=NAME,
-    summary="least cost, with p hubs or fixed costs: USApHMP, UMApHMP, USAHLP, UMAHLP, CSAHLP, CSApHMP",
+    summary=f"least cost, with p hubs or fixed costs: {', '.join(MODELS)}",
     params=Params,
     instance=Instance,
     design=MedianDesign,
