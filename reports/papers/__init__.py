@@ -1,12 +1,12 @@
-"""The papers' tables: their layouts and formulas. Each module here defines one `PAPER`, and is found by
-being in this folder. Its figures are in `grids/published/`."""
+"""The papers' tables and figures: their layouts and formulas. Each module here defines one `PAPER`, and is
+found by being in this folder. Its numbers are in `grids/published/`."""
 
 import pkgutil
 from functools import cache
 from importlib import import_module
 
 from hubsweep.grids.published.sources import SOURCES
-from hubsweep.reports.replication.layout import Paper
+from hubsweep.reports.replication.paper import Paper
 
 
 @cache

@@ -1,25 +1,31 @@
-"""Kalaycılar (2006), Tables 3 to 12."""
+"""Kalaycılar (2006), Tables 3 to 12, and the statistics that its text draws from them."""
 
+from collections.abc import Iterator
+from statistics import fmean
 from typing import Any
 
 from hubsweep.grids.published import read_published
 from hubsweep.reports.replication import columns
 from hubsweep.reports.replication.columns import BETTER, DIFFERS, MATCHES, NOT_COMPARABLE, UNKNOWN, Verdict
+from hubsweep.reports.replication.exhibits import Statistic, Statistics
 from hubsweep.reports.replication.layout import (
     Case,
     Column,
     Layout,
     Outcome,
-    Paper,
     Printed,
     Source,
     best,
+    every_row,
     runs_of,
 )
+from hubsweep.reports.replication.paper import Paper
 
 SOURCE = "incomplete-cover"
 
 _INSTANCE = ("n", "allocation", "alpha", "beta")
+_METHODS = ("heur1", "heur2", "heur3")
+_PREFIXES = {"single": "S", "multiple": "M"}
 _LEAD = {"α": "alpha", "β": "beta"}
 _NOT_OPTIMAL = "The published design is not optimal."
 _AGAINST_15 = "The published design needs a hub that uses another as its first hub, against constraint (15)."
@@ -43,7 +49,16 @@ def _rows() -> list[Printed]:
         row |= {f"{line['method']}_{figure}": line[figure] for figure in ("hubs", "hub_links", "seconds")}
         if line["method"] == "cplex":
             row["optimum"] = _printed_cost(row, "cplex")
+    for row in rows.values():
+        if "optimum" in row:
+            row |= {f"{name}_gap": _gap(_printed_cost(row, name), row["optimum"]) for name in _METHODS}
+        row["heur2_wins"] = _printed_cost(row, "heur2") < _printed_cost(row, "heur1")
     return list(rows.values())
+
+
+def _gap(cost: float, optimum: float) -> float:
+    """The thesis gives no formula. This one yields its figures for M_HEUR2 and M_HEUR3 from its tables."""
+    return 100 * (cost - optimum) / cost
 
 
 def _printed_cost(row: Printed, method: str) -> float:
@@ -101,7 +116,7 @@ _OPTIMA = (
 _HEURISTICS = (
     *(
         column
-        for method in ("heur1", "heur2", "heur3")
+        for method in _METHODS
         for column in (
             *_counts(method.upper(), method, runs_of(method)),
             columns.seconds(method.upper(), "Time (s)", f"{method}_seconds", runs_of(method)),
@@ -109,6 +124,62 @@ _HEURISTICS = (
     ),
     *_counts("Optimum", "best", best),
 )
+_STATED = {
+    "S_HEUR3": ("14", "22.8"),
+    "M_HEUR2": ("5", "29.8"),
+    "M_HEUR3": ("10", "27.7"),
+}
+"""The text's number of optimal cases, and its mean gap."""
+
+
+def _optimal_cases(gaps: list[float]) -> float:
+    return sum(gap <= 0 for gap in gaps)
+
+
+def _mean_of_the_rest(gaps: list[float]) -> float:
+    return fmean([gap for gap in gaps if gap > 0] or [0.0])
+
+
+def _against_the_optima(allocation: str) -> Iterator[Statistic]:
+    def rows(row: Printed) -> bool:
+        return bool(row["allocation"] == allocation)
+
+    def gap(case: Case, run: Outcome) -> float | None:
+        if not (case.best.proved and case.best.objective and run.objective):
+            return None
+        return _gap(run.objective, case.best.objective)
+
+    def wins(case: Case, heur2: Outcome) -> float | None:
+        heur1 = runs_of("heur1")(case)
+        return heur2.objective < heur1.objective if heur1 and heur1.objective and heur2.objective else None
+
+    prefix = _PREFIXES[allocation]
+    for method in _METHODS:
+        name = f"{prefix}_{method.upper()}"
+        column = Column("", "", runs_of(method), gap, 1, f"{method}_gap")
+        cases, mean = _STATED.get(name, (None, None))
+        yield Statistic(f"{name}: optimal cases", column, 0, _optimal_cases, rows, cases)
+        yield Statistic(f"{name}: mean gap of the other cases (%)", column, 1, _mean_of_the_rest, rows, mean)
+    column = Column("", "", runs_of("heur2"), wins, 0, "heur2_wins")
+    label = f"{prefix}_HEUR2 is cheaper than {prefix}_HEUR1"
+    yield Statistic(label, column, 0, sum, rows, "17" if allocation == "single" else None)
+
+
+def _sizes(allocation: str, method: str) -> Iterator[Statistic]:
+    def rows(row: Printed) -> bool:
+        return row["allocation"] == allocation and f"{method}_hubs" in row
+
+    def same(case: Case, run: Outcome) -> float | None:
+        printed = (case.printed[f"{method}_hubs"], case.printed[f"{method}_hub_links"])
+        return None if run.objective is None else (run.hubs, run.hub_links) == printed
+
+    name = f"{_PREFIXES[allocation]}_{method.upper()}"
+    for column in _counts("", method, runs_of(method)):
+        yield Statistic(f"{name}: mean {column.heading.lower()}", column, 2, rows=rows)
+    yield Statistic(
+        f"{name}: both counts as published", Column("", "", runs_of(method), same, 0), 0, sum, rows
+    )
+
 
 PAPER = Paper(
     SOURCE,
@@ -122,6 +193,22 @@ PAPER = Paper(
             _layout(first + i, "the heuristics", allocation, n, _HEURISTICS)
             for first, allocation in ((5, "single"), (9, "multiple"))
             for i, n in enumerate((10, 15, 20, 25))
+        ),
+    ),
+    exhibits=(
+        Statistics(
+            "optimality",
+            "The heuristics against the optima, n = 10",
+            "The gap is 100 (design − optimum) / design. Ours is to our optima, and the thesis's to its own.",
+            lambda row: row["n"] == 10,
+            [line for allocation in _PREFIXES for line in _against_the_optima(allocation)],
+        ),
+        Statistics(
+            "sizes",
+            "The sizes of the heuristics' networks",
+            "",
+            every_row,
+            [line for allocation in _PREFIXES for method in _METHODS for line in _sizes(allocation, method)],
         ),
     ),
 )

@@ -13,6 +13,7 @@ VERDICTS = (MATCHES, BETTER, DIFFERS, NOT_COMPARABLE)
 
 UNKNOWN = "No known reason."
 UNPROVED = "No run of this study proved the optimum."
+OTHER_AP20 = "AP20's optima are about 0.003% lower on the public data: the authors' copy probably differed."
 RANDOM = "The search is random, and the paper leaves some of its details open."
 
 Verdict = tuple[str, str | None]

@@ -1,11 +1,10 @@
 """How a paper's tables are described. The report and the `replication` table both follow from it."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from hubsweep.grids.published.sources import SOURCES
 from hubsweep.reports.tables.configurations import Configuration
 from hubsweep.solvers.registry import get_problem
 
@@ -17,7 +16,10 @@ _ANY_VALUE = ("solver", "memory_limit", "time_limit")
 
 @dataclass(frozen=True)
 class Outcome:
-    """The runs of one configuration on one instance, averaged; or the instance's best design."""
+    """The runs of one configuration on one instance, averaged; or the instance's best design.
+
+    `run_ids` are in the order of the repeats.
+    """
 
     objective: float | None = None
     proved: bool = False
@@ -29,6 +31,7 @@ class Outcome:
     nodes: float | None = None
     cut_short: bool = False
     without_design: int = 0
+    run_ids: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -43,11 +46,20 @@ class Results:
 
 @dataclass(frozen=True)
 class Case:
-    """One of a paper's instances."""
+    """One of a paper's instances.
+
+    Where its model has several readings, `reading` has the study keys of the one that `results` are for,
+    and `others` are the same instance under those of the rest that the study has.
+    """
 
     printed: Printed
     name: str
     results: Results
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    others: Sequence["Case"] = ()
+
+    def under(self, reading: Mapping[str, Any]) -> "Case | None":
+        return next((case for case in (self, *self.others) if case.reading == reading), None)
 
     @property
     def best(self) -> Outcome:
@@ -75,57 +87,41 @@ class Column:
     judge: Judge | None = None
     proved: str | None = None
 
+    def entry(self, case: Case) -> "Entry":
+        outcome = self.source(case)
+        ours = None if outcome is None else self.value(case, outcome)
+        return Entry(self, outcome, ours, case.printed.get(self.figure or ""))
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A place in a paper's table. `outcome` is None if the study has no run for it."""
+
+    column: Column
+    outcome: Outcome | None
+    ours: float | None
+    published: float | None
+
+
+def every_row(printed: Printed) -> bool:
+    return True
+
 
 @dataclass(frozen=True)
 class Layout:
-    """`lead` maps the headings of the columns that name a row to published columns, or to "name"."""
+    """`lead` maps the headings of the columns that name a row to published columns, or to "name".
+
+    `remarks` are columns of text at the end, by heading.
+    """
 
     slug: str
     title: str
     note: str
     lead: Mapping[str, str]
     columns: tuple[Column, ...]
-    rows: Callable[[Printed], bool] = lambda printed: True
+    rows: Callable[[Printed], bool] = every_row
     average: bool = False
-
-
-@dataclass(frozen=True)
-class FrontsLayout:
-    """A table of Pareto fronts side by side: those of the published `rows`, each under its `group` heading.
-
-    `headings` name the two objectives.
-    """
-
-    slug: str
-    title: str
-    note: str
-    headings: tuple[str, str]
-    rows: Callable[[Printed], bool]
-    group: Callable[[Case], str]
-
-
-@dataclass(frozen=True)
-class Paper:
-    """`source` names the paper's files in `grids/published/`.
-
-    `keys` gives the study keys of a published row. Keys in `free` may have any value.
-    """
-
-    source: str
-    rows: Callable[[], list[Printed]]
-    keys: Callable[[Printed], dict[str, Any]]
-    name: Callable[[Printed], str]
-    layouts: tuple[Layout, ...]
-    free: tuple[str, ...] = ()
-    fronts: FrontsLayout | None = None
-
-    @property
-    def problem(self) -> str:
-        return SOURCES[self.source].problem
-
-    @property
-    def citation(self) -> str:
-        return SOURCES[self.source].citation
+    remarks: Mapping[str, Callable[[Case], str]] = field(default_factory=dict)
 
 
 def best(case: Case) -> Outcome:

@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
 
-from hubsweep.reports.replication.layout import Case, Column, Layout, Outcome, Paper, Results
+from hubsweep.reports.replication.layout import Case, Entry, Layout, Outcome, Results
+from hubsweep.reports.replication.paper import Paper
 from hubsweep.reports.tables.workspace import Row, Workspace
 from hubsweep.solvers.core.network import Network
 from hubsweep.solvers.registry import get_problem
@@ -21,7 +22,7 @@ ORDER BY params DESC
 """
 _BEST = """
 SELECT instance, instance_id, problem, network_id, params, signed(best, maximise) AS objective, proved,
-       len(best_hubs) AS hubs, best_hub_links AS hub_links, r.details
+       len(best_hubs) AS hubs, best_hub_links AS hub_links, r.details, best_run_id
 FROM study_instances i LEFT JOIN (SELECT run_id, details FROM runs) r ON r.run_id = best_run_id
 WHERE instance IN (SELECT unnest(?::BIGINT[]))
 """
@@ -30,21 +31,11 @@ SELECT instance, config, avg(signed(value, maximise)) AS objective, bool_and(sta
        avg(len(hubs)) AS hubs, avg(hub_links) AS hub_links,
        avg(signed(relaxed, maximise)) AS relaxed,
        avg(charged) AS seconds, avg(nodes) AS nodes, bool_or(timed_out OR failed) AS cut_short,
-       count(*) FILTER (NOT has_design) AS without_design
+       count(*) FILTER (NOT has_design) AS without_design, list(run_id ORDER BY repeat, run_id) AS run_ids
 FROM answers JOIN instance_keys USING (instance)
 WHERE front_id IS NULL AND instance IN (SELECT unnest(?::BIGINT[]))
 GROUP BY instance, config
 """
-
-
-@dataclass(frozen=True)
-class Entry:
-    """A place in a paper's table. `outcome` is None if the study has no run for it."""
-
-    column: Column
-    outcome: Outcome | None
-    ours: float | None
-    published: float | None
 
 
 @dataclass(frozen=True)
@@ -55,7 +46,7 @@ class PaperResults:
     def rows(self, layout: Layout) -> Iterator[tuple[Case, list[Entry]]]:
         for case in self.cases:
             if layout.rows(case.printed):
-                yield case, [_entry(case, column) for column in layout.columns]
+                yield case, [column.entry(case) for column in layout.columns]
 
 
 def match_papers(papers: Iterable[Paper], work: Workspace, store: Store) -> list[PaperResults]:
@@ -80,9 +71,20 @@ def _cases(work: Workspace, paper: Paper, network: Callable[[str], Network]) -> 
         return tuple(_hashable(given[key]) for key in defaults if key not in paper.free)
 
     known = {identity({**json.loads(row.pop("params")), **row}): row["instance"] for row in candidates}
-    found = [(row, known[key]) for row in printed if (key := identity(paper.keys(row))) in known]
-    results = _results(work, [number for _, number in found], network)
-    return [Case(row, paper.name(row), results[number]) for row, number in found]
+    found = [
+        [
+            (own, known[key])
+            for own in paper.readings(row)
+            if (key := identity({**paper.keys(row), **own})) in known
+        ]
+        for row in printed
+    ]
+    results = _results(work, [number for readings in found for _, number in readings], network)
+    cases = [
+        [Case(row, paper.name(row), results[number], reading) for reading, number in readings]
+        for row, readings in zip(printed, found, strict=True)
+    ]
+    return [replace(first, others=others) for first, *others in filter(None, cases)]
 
 
 def _hashable(value: object) -> Hashable:
@@ -96,16 +98,11 @@ def _results(work: Workspace, instances: list[int], network: Callable[[str], Net
     results = {}
     for row in work.rows(_BEST, instances):
         figures = {key: row[key] for key in ("objective", "proved", "hubs", "hub_links")}
-        best = Outcome(**figures, details=json.loads(row["details"] or "{}"))
+        run_ids = [row["best_run_id"]] if row["best_run_id"] else []
+        best = Outcome(**figures, details=json.loads(row["details"] or "{}"), run_ids=run_ids)
         results[row["instance"]] = Results(row["instance_id"], partial(rebuild, row), best, [])
     configurations = {entry.config: entry for entry in work.configurations}
     for row in work.rows(_OUTCOMES, instances):
         instance, config = row.pop("instance"), row.pop("config")
         results[instance].outcomes.append((configurations[config], Outcome(**row)))
     return results
-
-
-def _entry(case: Case, column: Column) -> Entry:
-    outcome = column.source(case)
-    ours = None if outcome is None else column.value(case, outcome)
-    return Entry(column, outcome, ours, case.printed.get(column.figure or ""))

@@ -3,8 +3,8 @@
 import pyarrow as pa
 
 from hubsweep.reports.replication.columns import NOT_COMPARABLE, UNPROVED, Verdict
-from hubsweep.reports.replication.layout import Case, Layout
-from hubsweep.reports.replication.matching import Entry, PaperResults
+from hubsweep.reports.replication.layout import Case, Entry, Layout
+from hubsweep.reports.replication.matching import PaperResults
 from hubsweep.reports.tables.configurations import describe
 from hubsweep.reports.tables.workspace import Row
 from hubsweep.solvers.core.parameters import AXES, axis_values

@@ -1,6 +1,8 @@
 import pytest
 
 import hubsweep
+from hubsweep.grids.planning.plan import Plan
+from hubsweep.grids.spec.study import read_study
 
 
 def test_the_demo_has_every_problem(tmp_path):
@@ -19,6 +21,17 @@ def test_the_demo_has_every_problem(tmp_path):
 )
 def test_a_paper_has_its_whole_grid(study, runs, benchmark_data, tmp_path):
     assert hubsweep.dry_run(study, tmp_path).to_do == runs
+
+
+def test_papers_quick_has_every_method_of_the_papers_and_only_their_instances(benchmark_data):
+    def methods(jobs):
+        return {(job.case.problem_name, job.config.method, str(job.config.options)) for job in jobs}
+
+    papers = ("almeida-2013", "karimi-2016", "setak-2013", "kalaycilar-2006", "khosravian-2019")
+    whole = [job for study in papers for job in Plan(read_study(study)).jobs()]
+    quick = list(Plan(read_study("papers-quick")).jobs())
+    assert methods(quick) == methods(job for job in whole if job.config.method != "local-search")
+    assert {job.case.instance_id for job in quick} <= {job.case.instance_id for job in whole}
 
 
 def test_only_sees_the_default_variant(benchmark_data, tmp_path):

@@ -29,6 +29,9 @@ KARIMI = {
     "modes": "published",
 }
 SETAK = {"network": "cab", "n": 10, "alpha": 0.5, "hub_cost": 2e7, "hub_link_rate": 5000, "link_rate": 3000}
+LITERAL = {"repair": False, "reallocate": False}
+SPOKES = {"spoke_at_every_node": True}
+APPROACHES = ("none", "preprocess", "28-29", "30-31", "32", "33", "34-35", "all")
 THESIS = {"network": "cab", "rounding": "floor", "n": 10, "allocation": "single", "alpha": 0.6, "beta": 1148}
 
 
@@ -38,6 +41,21 @@ def on(problem, keys):
 
 def verdicts(folder, rows):
     return {(row["instance"], row["figure"]): row for row in analysed(folder, rows)["replication"]}
+
+
+def blocks(folder, rows):
+    """The papers' tables and figures, by the end of their slugs."""
+    with analyse(store_of(folder, rows), STUDY) as analysis:
+        sections = list(paper_sections(analysis))
+    return {
+        block.slug.removeprefix(section.slug.removesuffix("paper")): block
+        for section in sections
+        for block in section.blocks
+    }
+
+
+def texts(table):
+    return [[cell.text for cell in row] for row in table.rows]
 
 
 def test_the_reader_gives_numbers():
@@ -84,7 +102,10 @@ def test_a_papers_fronts_have_its_layout(tmp_path):
         tables = {table.slug: table for section in paper_sections(analysis) for table in section.blocks}
     table = tables["multiperiod-cover-table-4"]
     assert [heading.group for heading in table.headings[1:]] == ["N10P4T3 α 0.6"] * 2
-    assert [[cell.text for cell in row] for row in table.rows] == [["1", "90", "30"], ["2", "40", "10"]]
+    assert texts(table)[:3] == [["1", "90", "30"], ["2", "40", "10"], ["3", "–", "–"]]
+    assert [cell.published for cell in table.rows[11][1:]] == ["2,712,631", "2,182"]
+    ours, published = tables["multiperiod-cover-figures-5-6"].figure.axes[0].lines
+    assert (ours.get_xydata().tolist(), len(published.get_xdata())) == ([[10, 40], [30, 90]], 12)
 
 
 def test_only_a_limit_taken_from_another_method_is_equal_time(tmp_path):
@@ -122,7 +143,10 @@ def test_each_paper_has_its_own_gap_formula(tmp_path):
         almeida("lp", None, "relaxed", bound=100_000),
         karimi("exact", 160528.656, "optimal"),
         karimi("lp", None, "relaxed", bound=160528.656 * (1 - 0.22932), options={"cuts": "11"}),
-        *(karimi("tabu", 160528.656 * factor, repeat=i) for i, factor in enumerate((1, 1.02))),
+        *(
+            karimi("tabu", 160528.656 * factor, repeat=i, options=LITERAL)
+            for i, factor in enumerate((1, 1.02))
+        ),
         karimi("milp", 160528.656 * 1.5, options={"time_limit": "mean of tabu"}),
         setak("exact", 543501804.033, "optimal", hubs=list("abcdef"), details='{"spokes": 9}'),
         setak("lp", None, "relaxed", bound=543501804.033 / 1.25, options={"cuts": "32"}),
@@ -141,7 +165,7 @@ def test_each_paper_has_its_own_gap_formula(tmp_path):
         (("CAB.10.5", "spokes"), 9, "differs"),
     ):
         assert (found[place]["ours"], found[place]["verdict"]) == (pytest.approx(ours), verdict), place
-    assert "cheaper network" in found["CAB.10.5", "optimum"]["reason"]
+    assert "spoke_at_every_node" in found["CAB.10.5", "optimum"]["reason"]
     assert not {("AP10LL", "ls1_objective"), ("10LL", "cplex_seconds"), ("10LL", "lp_gap_none")} & set(found)
 
 
@@ -160,6 +184,111 @@ def test_counts_of_hubs_and_links(tmp_path):
     assert [found["single", figure]["verdict"] for figure in figures] == ["matches", BETTER, BETTER]
     assert [found["multiple", figure]["verdict"] for figure in figures] == ["matches", "differs", "differs"]
     assert "(15)" in found["multiple", "optimum"]["reason"]
+
+
+def test_a_row_is_compared_under_the_reading_that_the_paper_ran(tmp_path):
+    cab25 = SETAK | {"n": 25}
+    optima = (
+        (SETAK, 543501804.033),
+        (SETAK | SPOKES, 552178664.502),
+        (cab25, 4635198134.409),
+        (cab25 | SPOKES, 4.72e9),
+    )
+    rows = [on("incomplete-routing", keys)("exact", optimum, "optimal") for keys, optimum in optima]
+    found = verdicts(tmp_path / "a", rows)
+    assert [found[name, "optimum"]["verdict"] for name in ("CAB.10.5", "CAB.25.5")] == ["matches"] * 2
+    assert [row[-1] for row in texts(blocks(tmp_path / "b", rows)["readings"])] == [
+        "a spoke at every node",
+        "as printed",
+    ]
+
+
+def test_means_by_approach_have_the_papers_formula_and_the_same_instances(tmp_path):
+    whole, part = on("incomplete-routing", SETAK | SPOKES), on("incomplete-routing", SETAK | {"alpha": 0.7})
+    rows = [
+        whole("exact", 500, "optimal"),
+        part("exact", 300, "optimal"),
+        part("lp", None, "relaxed", bound=200),
+    ]
+    rows += [whole("lp", None, "relaxed", bound=400, options={"cuts": cuts}) for cuts in APPROACHES]
+    rows += [
+        own("milp", cost, "optimal", nodes=nodes) for own, cost, nodes in ((whole, 500, 2), (part, 300, 5))
+    ]
+    found = blocks(tmp_path, rows)
+    published, ours = ([bar.get_height() for bar in axes.patches] for axes in found["figure-1"].figure.axes)
+    assert (published[:3], ours) == ([2.786, 2.786, 0.135], [25] * 8)
+    average = found["table-1"].rows[-1]
+    assert [(cell.text, cell.published) for cell in average[2:4]] == [
+        ("37.500", "3.840"),
+        ("25.000*", "2.786"),
+    ]
+    assert texts(found["table-3"])[-1] == ["Average", "3.50"]
+    assert "figure-2" not in found
+
+
+def test_no_average_leaves_out_a_run_that_gave_nothing(tmp_path):
+    rows = []
+    for p, cost in ((2, 110), (3, None)):
+        karimi = on("multimodal-cover", KARIMI | {"p": p})
+        rows += [karimi("exact", 100, "optimal"), karimi("tabu", cost, options=LITERAL)]
+    found = blocks(tmp_path, rows)
+    assert [row[-2] for row in texts(found["table-3"])] == ["10.000", "–†", "–"]
+    assert [row[1:] for row in texts(found["section-5-2"])[:2]] == [["2", "1", "2"], ["1", "10.000", "0.000"]]
+
+
+def test_only_the_printed_tabu_is_judged_as_the_papers(tmp_path):
+    karimi, optimum = on("multimodal-cover", KARIMI | {"variant": "TL"}), 163207.245
+    rows = [karimi("exact", optimum, "optimal"), karimi("tabu", optimum)]
+    assert [figure for _, figure in verdicts(tmp_path / "a", rows)] == ["optimum"]
+    rows.append(karimi("tabu", optimum * 1.06619, options=LITERAL))
+    [row] = [row for row in verdicts(tmp_path / "b", rows).values() if row["figure"] == "tabu_gap"]
+    assert "decimal point" in row["reason"]
+
+
+def test_quality_against_time_counts_each_run_from_its_first_good_design(tmp_path):
+    karimi = on("multimodal-cover", KARIMI)
+    trace = [{"seconds": 0.1, "objective": 150}, {"seconds": 0.25, "objective": 100.5}]
+    rows = [
+        karimi("exact", 100, "optimal", seconds=2.0),
+        karimi("tabu", 100.5, trace=trace),
+        karimi("tabu", 120, repeat=1),
+    ]
+    near, optimal = blocks(tmp_path, rows)["quality-against-time"].figure.axes
+    assert [line.get_xydata()[1].tolist() for line in near.lines] == [[0.25, 50], [2, 100]]
+    assert [line.get_ydata()[-1] for line in optimal.lines] == [0, 100]
+
+
+def test_the_theses_statistics_follow_from_its_tables(tmp_path):
+    rows = []
+    for line in read_published("incomplete-cover"):
+        if line["n"] == 10:
+            keys = THESIS | {key: line[key] for key in ("allocation", "alpha", "beta")}
+            method, status = (
+                ("exact", "optimal") if line["method"] == "cplex" else (line["method"], "feasible")
+            )
+            rows.append(on("incomplete-cover", keys)(method, line["hubs"] + line["hub_links"], status))
+    found = {row[0]: row[2:] for row in texts(blocks(tmp_path, rows)["optimality"])}
+    assert found["S_HEUR3: optimal cases"] == ["14"] * 3
+    assert found["M_HEUR2: mean gap of the other cases (%)"] == ["29.8"] * 3
+    assert found["M_HEUR3: mean gap of the other cases (%)"] == ["27.7"] * 3
+    assert found["S_HEUR3: mean gap of the other cases (%)"] == ["21.9", "21.9", "22.8"]
+    assert found["S_HEUR2 is cheaper than S_HEUR1"] == ["17"] * 3
+
+
+def test_benders_is_drawn_on_the_papers_instance(tmp_path):
+    keys = {"network": "cab", "n": 10, "p": 2, "alpha": 0.2, "beta": 1425, "periods": 3}
+    trace = [{"seconds": i, "iteration": i, "objective": 10 * i, "bound": 40 - 10 * i} for i in (1, 2)]
+    rows = [on("multiperiod-cover", keys)("benders", 20, "optimal", maximise=True, trace=trace, seconds=7.0)]
+    rows.append(
+        on("multiperiod-cover", keys | {"p": 3, "beta": 1117})(
+            "benders", 30, "optimal", maximise=True, options={"cuts": "46-47"}, seconds=5.0
+        )
+    )
+    found = blocks(tmp_path, rows)
+    assert [list(line.get_ydata()) for line in found["figure-1"].figure.axes[0].lines] == [[10, 20], [30, 20]]
+    assert "figure-2" not in found
+    published, ours = (axes.lines[2].get_xydata()[1].tolist() for axes in found["figure-3"].figure.axes)
+    assert (published, ours) == ([2, 3.019], [2, 5])
 
 
 @pytest.mark.parametrize(

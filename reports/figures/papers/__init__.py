@@ -1,0 +1,1 @@
+"""The kinds of chart in which the papers' figures are drawn again."""
