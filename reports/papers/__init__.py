@@ -6,7 +6,7 @@ from functools import cache
 from importlib import import_module
 
 from hubsweep.grids.published.sources import SOURCES
-from hubsweep.reports.replication.paper import Paper
+from hubsweep.reports.replication.layout import Paper
 
 
 @cache

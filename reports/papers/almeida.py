@@ -3,8 +3,7 @@
 from hubsweep.grids.published import read_published
 from hubsweep.reports.replication import columns
 from hubsweep.reports.replication.columns import DIFFERS, MATCHES, NOT_COMPARABLE, UNKNOWN, Verdict, agree
-from hubsweep.reports.replication.layout import Case, Column, Layout, Outcome, runs_of
-from hubsweep.reports.replication.paper import Paper
+from hubsweep.reports.replication.layout import Case, Column, Layout, Outcome, Paper, runs_of
 
 SOURCE = "capacitated-multiple"
 

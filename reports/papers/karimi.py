@@ -9,12 +9,12 @@ from hubsweep.reports.replication.layout import (
     Column,
     Layout,
     Outcome,
+    Paper,
     Printed,
     best,
     every_row,
     runs_of,
 )
-from hubsweep.reports.replication.paper import Paper
 from hubsweep.solvers.core.errors import InputError
 
 SOURCE = "multimodal-cover"

@@ -12,13 +12,13 @@ from hubsweep.reports.replication.layout import (
     Column,
     Layout,
     Outcome,
+    Paper,
     Printed,
     Source,
     best,
     every_row,
     runs_of,
 )
-from hubsweep.reports.replication.paper import Paper
 
 SOURCE = "incomplete-routing"
 

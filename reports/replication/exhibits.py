@@ -4,17 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from hubsweep.reports.replication.layout import Case, Column, Printed, Source, every_row
-
-
-@dataclass(frozen=True)
-class Exhibit:
-    """`rows` picks the published rows whose instances it is about."""
-
-    slug: str
-    title: str
-    note: str
-    rows: Callable[[Printed], bool]
+from hubsweep.reports.replication.layout import Case, Column, Exhibit, Printed, Source, every_row
 
 
 @dataclass(frozen=True)

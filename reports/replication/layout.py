@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from hubsweep.grids.published.sources import SOURCES
 from hubsweep.reports.tables.configurations import Configuration
 from hubsweep.solvers.registry import get_problem
 
@@ -122,6 +123,42 @@ class Layout:
     rows: Callable[[Printed], bool] = every_row
     average: bool = False
     remarks: Mapping[str, Callable[[Case], str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """A figure or a table of statistics, about the instances of `rows`. The kinds are in `exhibits.py`."""
+
+    slug: str
+    title: str
+    note: str
+    rows: Callable[[Printed], bool]
+
+
+@dataclass(frozen=True)
+class Paper:
+    """`source` names the paper's files in `grids/published/`.
+
+    `keys` gives the study keys of a published row. Keys in `free` may have any value. `readings` gives
+    further keys for each reading of the model, and the row is compared with the first that the study has.
+    """
+
+    source: str
+    rows: Callable[[], list[Printed]]
+    keys: Callable[[Printed], dict[str, Any]]
+    name: Callable[[Printed], str]
+    layouts: tuple[Layout, ...]
+    free: tuple[str, ...] = ()
+    readings: Callable[[Printed], Sequence[Mapping[str, Any]]] = lambda printed: ({},)
+    exhibits: tuple[Exhibit, ...] = ()
+
+    @property
+    def problem(self) -> str:
+        return SOURCES[self.source].problem
+
+    @property
+    def citation(self) -> str:
+        return SOURCES[self.source].citation
 
 
 def best(case: Case) -> Outcome:

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
 
-from hubsweep.reports.replication.layout import Case, Entry, Layout, Outcome, Results
-from hubsweep.reports.replication.paper import Paper
+from hubsweep.reports.replication.layout import Case, Entry, Layout, Outcome, Paper, Results
 from hubsweep.reports.tables.workspace import Row, Workspace
 from hubsweep.solvers.core.network import Network
 from hubsweep.solvers.registry import get_problem

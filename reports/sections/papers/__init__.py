@@ -6,7 +6,7 @@ from typing import Any
 from hubsweep.reports.analysis import Analysis
 from hubsweep.reports.document import Picture, Section, Table
 from hubsweep.reports.replication import exhibits
-from hubsweep.reports.replication.layout import Case
+from hubsweep.reports.replication.layout import Case, Exhibit
 from hubsweep.reports.sections.papers import charts, fronts, runs
 from hubsweep.reports.sections.papers.statistics import statistics_table
 from hubsweep.reports.sections.papers.tables import paper_table
@@ -17,7 +17,7 @@ _INTRO = (
     "The paper's tables with our figures, each above the published one in grey. Green: ours is better and "
     "checked. Amber: it differs. Point at a figure for its verdict."
 )
-_MAKERS: dict[type[exhibits.Exhibit], Callable[[Scope, Any, list[Case]], Table | Picture | None]] = {
+_MAKERS: dict[type[Exhibit], Callable[[Scope, Any, list[Case]], Table | Picture | None]] = {
     exhibits.Statistics: statistics_table,
     exhibits.FrontsTable: fronts.fronts_table,
     exhibits.FrontsFigure: fronts.fronts_picture,
