@@ -30,7 +30,7 @@ PROBLEM = Problem(
             "exact",
             "branch and bound on hub sets, then a labelling algorithm; one budget or the whole front",
             whole_front=True,
-            version="ec3fc633c76d",
+            version="2",
         ),
         Method(
             "milp",

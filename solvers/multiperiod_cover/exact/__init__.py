@@ -4,9 +4,10 @@ Periods interact only through the cost of changing hubs. A plan is a hub set for
 
 1. Relaxation (`search.py`): each period takes its own best hub set among those that a design of cost c could
    use (`cost_bounds.py`). Every design of cost c is such a choice, so the periods' sum bounds the front at c.
-2. Each period is a best-first branch and bound (`hub_sets.py`) that picks a cluster of nodes for each hub and
-   branches on the widest (`clusters.py`). Its node bound (`allocation/node_bound.py`) gives each node one hub
-   and lets its partners use any, which covers every pair that a single allocation covers.
+2. Each period is a branch and bound (`hub_sets.py`) that picks a cluster of sites for each hub, and halves
+   the clusters. Its bound gives each node one hub and a share of each pair's flow, and lets the partners use
+   any site, which covers every pair that a single allocation covers. Lagrangian multipliers tighten it, and
+   their reduced costs remove sites and allocations (`families/`).
 3. For one hub set, dual descent bounds the allocation's linear relaxation, by weak duality. A depth-first
    search branches on whether a node takes its best hub (`allocation/`).
 4. Where the bound of step 1 exceeds the best plans (`pareto_archive.py`, `local_search.py`), a labelling

@@ -8,7 +8,6 @@ from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.multiperiod_cover.exact.allocation.branch_and_bound import allocate
 from hubsweep.solvers.multiperiod_cover.exact.allocation.node_bound import node_bounds
-from hubsweep.solvers.multiperiod_cover.exact.clusters import ClusterTree, least_hub_costs
 from hubsweep.solvers.multiperiod_cover.exact.cost_bounds import hub_cost_bounds
 from hubsweep.solvers.multiperiod_cover.exact.search_params import SearchParams
 from hubsweep.solvers.multiperiod_cover.instance import BUDGET_TOLERANCE, Instance
@@ -33,7 +32,6 @@ class Period:
     def __init__(
         self,
         run: Run,
-        clusters: ClusterTree,
         p: int,
         weight: Floats,
         base: float,
@@ -42,25 +40,26 @@ class Period:
         params: SearchParams,
     ) -> None:
         self.params = params
-        self.run, self.instance, self.clusters, self.p, self.weight = run, run.instance, clusters, p, weight
+        self.run, self.instance, self.p, self.weight = run, run.instance, p, weight
         self.total = float(weight.sum())
         self.noise = ROUNDING_NOISE * self.total
         self.known: dict[Hubs, Allocation] = {}
         self.families_bounded = self.allocations = 0
-        self._base, self._cheapest, self._least = base, clusters.cheapest(hub_cost, p), least
+        self.base, self.hub_cost, self.least = float(base), hub_cost, least
 
-    def least_costs(self, families: Ints) -> Floats:
-        """No design that has a hub set of the family in this period costs less."""
-        costs = self._base + least_hub_costs(families, self._cheapest)
-        return np.where(costs <= self._least * (1 + BUDGET_TOLERANCE), self._least, costs)
+    def least_costs(self, sets: Ints) -> Floats:
+        """No design that has the hub set in this period costs less."""
+        return self.at_least(self.base + self.hub_cost[sets].sum(axis=1))
 
-    def bounds(self, families: Ints, cutoffs: Floats) -> Floats:
-        """No hub set of the family covers more. A bound at or below `cutoffs` may be loose."""
-        self.families_bounded += len(families)
-        clusters = self.clusters
-        return node_bounds(
-            self.weight, clusters.leg, clusters.transfer, self.instance.radius, families, cutoffs
-        )
+    def at_least(self, costs: Floats) -> Floats:
+        """Raise bounds on a cost to that of the cheapest design, and remove their rounding errors there."""
+        return np.where(costs <= self.least * (1 + BUDGET_TOLERANCE), self.least, costs)
+
+    def bounds(self, sets: Ints, cutoffs: Floats) -> Floats:
+        """No allocation to the hub set covers more. A bound at or below `cutoffs` may be loose."""
+        self.families_bounded += len(sets)
+        distance, alpha = self.instance.network.distance, self.instance.params.alpha
+        return node_bounds(self.weight, distance, alpha * distance, self.instance.radius, sets, cutoffs)
 
     def bound_flow(self, hubs: Hubs, cutoff: float, sweeps: int) -> float:
         """Bound the flow of `hubs`, but not below `cutoff`. An allocation above it goes to `known`."""
@@ -90,10 +89,9 @@ class Period:
 
 
 def make_periods(instance: Instance, run: Run, least: float, params: SearchParams) -> list[Period]:
-    clusters = ClusterTree(instance.network.distance, instance.params.alpha, instance.sites.free)
     weights = (instance.flows + instance.flows.transpose(0, 2, 1)) / 2 * coverable_pairs(instance)
     base, hub_cost = hub_cost_bounds(instance)
     return [
-        Period(run, clusters, p, np.ascontiguousarray(weights[t]), base[t], hub_cost[t], least, params)
+        Period(run, p, np.ascontiguousarray(weights[t]), base[t], hub_cost[t].copy(), least, params)
         for t, p in enumerate(instance.hub_counts)
     ]

@@ -8,7 +8,8 @@ from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.multiperiod_cover.budget import least_budget
 from hubsweep.solvers.multiperiod_cover.exact.cost_bounds import cost_to_go
-from hubsweep.solvers.multiperiod_cover.exact.hub_sets import FIRST_SWEEPS, HubSetSearch, sets_above
+from hubsweep.solvers.multiperiod_cover.exact.families.explorer import FIRST_SWEEPS, Explorer
+from hubsweep.solvers.multiperiod_cover.exact.hub_sets import HubSetSearch, sets_above
 from hubsweep.solvers.multiperiod_cover.exact.label_dp import LabelDP
 from hubsweep.solvers.multiperiod_cover.exact.local_search import SwapSearch
 from hubsweep.solvers.multiperiod_cover.exact.pareto_archive import ParetoArchive
@@ -33,13 +34,16 @@ class TwoStageSearch:
         self.archive = ParetoArchive(instance, run, self.periods)
         self.best = [StepFunction.through([self.least], [period.total]) for period in self.periods]
         self.upper_bound = StepFunction.combine(np.sum, self.best)
+        self.explorer = Explorer(instance, params)
+        max_bytes = min(params.queue_bytes, (run.memory_limit or np.inf) / 4) / len(self.periods)
+        self.searches = [
+            HubSetSearch(self.explorer, period, self.archive.whole_front, 3 * self.archive.tie, max_bytes)
+            for period in self.periods
+        ]
 
     def bound_periods(self) -> bool:
         """Stage 1. Returns whether it ended in time."""
-        max_bytes = min(self.params.queue_bytes, (self.run.memory_limit or np.inf) / 4) / len(self.periods)
-        searches = [
-            HubSetSearch(period, self.least, self.archive.whole_front, max_bytes) for period in self.periods
-        ]
+        searches = self.searches
         swaps = SwapSearch(self.archive, self.params)
         cheapest = [tuple(np.flatnonzero(row).tolist()) for row in cheapest_schedule(self.instance)]
         swaps.score(cheapest)
@@ -104,7 +108,11 @@ class TwoStageSearch:
         bounds: list[Floats] = []
         for t, period in enumerate(self.periods):
             cutoff = self._partial_cutoff(self._target(aspiration), [t])
-            if (above := sets_above(period, cutoff, self.params.max_hub_sets - sum(map(len, sets)))) is None:
+            start, room = (
+                self.searches[t].families_above(cutoff),
+                self.params.max_hub_sets - sum(map(len, sets)),
+            )
+            if (above := sets_above(self.explorer, period, start, cutoff, room)) is None:
                 return False
             sets.append(above[0])
             bounds.append(above[1])

@@ -18,8 +18,17 @@ class SearchParams:
     bundle_size: int = 128
     """Families are queued in bundles of this many, of like bounds, so that Python handles few objects."""
 
-    batch_size: int | None = None
-    """Families that are split in one call. By default, as many as take some hundredths of a second."""
+    bounds_per_step: int | None = None
+    """Families that are bounded in one dive. By default, as many as take about a tenth of a second."""
+
+    bounds_per_call: int = 300
+    """Families that are bounded with the same shares, and between two looks at the clock."""
+
+    max_depth: int = 48
+    """Of one call. Deeper families are left to the next."""
+
+    samples_per_step: int = 8
+    """The fewest families whose misses make one subgradient step on the shares."""
 
     sweeps_per_node: int = 2**40
     """The most sweeps of dual descent before an allocation branches. By default, until the bound stalls."""

@@ -6,7 +6,6 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.multiperiod_cover import PROBLEM
@@ -14,7 +13,6 @@ from hubsweep.solvers.multiperiod_cover.budget import least_budget
 from hubsweep.solvers.multiperiod_cover.exact import SearchParams, label_dp
 from hubsweep.solvers.multiperiod_cover.exact.allocation.branch_and_bound import allocate
 from hubsweep.solvers.multiperiod_cover.exact.cost_bounds import cost_to_go
-from hubsweep.solvers.multiperiod_cover.exact.hub_sets import sets_above
 from hubsweep.solvers.multiperiod_cover.exact.period import make_periods
 from hubsweep.solvers.multiperiod_cover.exact.step_function import StepFunction
 from tests.solvers.multiperiod_cover.brute_force import all_plans, best_coverage, make_instance
@@ -37,18 +35,6 @@ def test_cost_bounds_never_exceed_a_plans_cost(case):
         assert (period.least_costs(np.array([plan[2][t] for plan in plans])) <= costs + 1e-9).all()
     first = np.array([instance.open_cost[0, list(plan[2][0])].sum() for plan in plans])
     assert (first + cost_to_go(instance)[0] <= costs + 1e-9).all()
-
-
-@given(case=cases(max_n=7, max_periods=1), share=st.sampled_from([0, 0.5, 0.9, 1]))
-def test_clusters_lose_no_hub_set_and_repeat_none(case, share):
-    instance, _, (period,) = prepared(case)
-    flows = {hubs: best_coverage(instance, 0, hubs) for hubs in combinations(range(instance.n), period.p)}
-    cutoff = share * max(flows.values()) - 1e-6
-    sets, bounds = sets_above(period, StepFunction.through([-1], [cutoff]), 10**6)
-    found = dict(zip(map(tuple, sets.tolist()), bounds, strict=True))
-    assert len(found) == len(sets)
-    assert found.keys() <= flows.keys()
-    assert all(found[hubs] >= flow - 1e-9 for hubs, flow in flows.items() if flow > cutoff)
 
 
 @cache

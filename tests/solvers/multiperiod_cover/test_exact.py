@@ -1,6 +1,7 @@
 """`exact` against brute force and against the published model."""
 
 import csv
+from dataclasses import replace
 from functools import partial
 from importlib.resources import files
 from itertools import count
@@ -27,13 +28,16 @@ HANDICAPPED = SearchParams(
     queue_bytes=100,
     steps_per_restart=3,
     bundle_size=1,
-    batch_size=2,
+    bounds_per_step=40,
+    bounds_per_call=3,
+    max_depth=3,
+    samples_per_step=1,
     edges_per_call=5,
     sweeps_per_node=1,
 )
 """No local search, and every batch and buffer as small as it can be."""
 
-SEARCH_PARAMS = st.sampled_from([SearchParams(), HANDICAPPED])
+SEARCH_PARAMS = st.sampled_from([SearchParams(), HANDICAPPED, replace(HANDICAPPED, queue_bytes=1e6)])
 
 
 def searching_with(params):
