@@ -29,7 +29,7 @@ class Drawings:
 
     def add_map(self, network: Network) -> int:
         places = network.distance if network.coordinates is None else network.coordinates
-        key = (network.names, network.geographic, hash(places.tobytes()))
+        key = (network.names, network.labels, network.geographic, hash(places.tobytes()))
         if key not in self._map_numbers:
             self._map_numbers[key] = len(self.maps)
             self.maps.append(_map(network))
@@ -50,7 +50,7 @@ def _map(network: Network) -> dict[str, Any]:
     layout = lay_out(network, FRAME - 2 * _MARGIN, _MARGIN, FRAME)
     x, y = layout.points.round().astype(int).T.tolist()
     land = [outline.round().astype(int).T.tolist() for outline in layout.land(_TOLERANCE)]
-    names = [shorten(name, 80) for name in network.names]
+    names = [shorten(name, 80) for name in network.labels or network.names]
     return {"names": names, "x": x, "y": y, "land": land, "geographic": layout.projection is not None}
 
 

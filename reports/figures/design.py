@@ -125,7 +125,7 @@ def _draw_nodes(
             x, y, (2 * radii[chosen]) ** 2, colour, marker=marker, edgecolors="white", linewidths=0.6
         )
     named = [*panel.hubs[:MAX_NAMED], *(np.flatnonzero(~is_hub) if network.n <= MAX_NAMED else ())]
-    texts = {node: shorten(network.names[node], 24) for node in named}
+    texts = {node: shorten((network.labels or network.names)[node], 24) for node in named}
     sizes = [(node, text_size(text, 8 if is_hub[node] else 7, is_hub[node])) for node, text in texts.items()]
     along = np.linspace(0, 1, 24)[:, None]
     ink = [points[link.a] + along * (points[link.b] - points[link.a]) for link in panel.links[:400]]
