@@ -15,7 +15,7 @@ from hubsweep.storage.networks.notes import Notes, choice, listed, quoted
 from hubsweep.storage.networks.pairs.entries import Entries
 from hubsweep.storage.networks.pairs.layout import ENDS, PairTable, distance_headings, open_pairs
 from hubsweep.storage.networks.pairs.matrices import distance_matrix, flow_matrices
-from hubsweep.storage.networks.pairs.paths import shortest_paths
+from hubsweep.storage.networks.pairs.paths import doubt_links, shortest_paths
 from hubsweep.storage.networks.pairs.read import read_entries
 from hubsweep.storage.networks.pairs.repeats import merged
 from hubsweep.storage.networks.selection import select
@@ -221,6 +221,8 @@ def _read_distances(
     entries = read_entries(pairs, ["distance"], places, spec, notes)
     if len(notes.faults) > faults:  # pairs would seem to be missing only because their rows are faulty
         notes.stop_if_faulty()
+    if spec.over_links and pairs.ends is not None:
+        doubt_links(pairs.table, places, spec.paths == "shortest-one-way", notes)
     return _distances(entries["distance"], places, kept, spec, notes, first_thru)
 
 

@@ -15,7 +15,13 @@ from hubsweep.storage.networks.tables.headers import (
     matching_columns,
     roles_in,
 )
-from hubsweep.storage.networks.tables.hints import amount_suggested, columns_of_numbers, paired_ends, suggests
+from hubsweep.storage.networks.tables.hints import (
+    amount_suggested,
+    columns_of_numbers,
+    paired_ends,
+    point_out_rivals,
+    suggests,
+)
 from hubsweep.storage.networks.tables.names import NodeNames, clean_name, is_place
 from hubsweep.storage.networks.tables.table import (
     Header,
@@ -114,6 +120,7 @@ def amount_column(pairs: PairTable, what: str, spec: NetworkSpec, notes: Notes) 
     if (column := keyed_column(table, key, getattr(spec, key))) is not None:
         return column
     if found := find_columns(table, [what]):
+        point_out_rivals(table, what, found[what], others, notes)
         return found[what]
     if only_one and not (notes.beyond_standard and suggests(table.header[others[0]], "no measure")):
         fits = others

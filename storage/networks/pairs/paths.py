@@ -4,11 +4,42 @@ import numpy as np
 
 from hubsweep.solvers.core.arrays import Bools, Floats, Ints
 from hubsweep.solvers.core.errors import InputError
-from hubsweep.storage.networks.notes import Notes
+from hubsweep.storage.networks.notes import Notes, listed, quoted
 from hubsweep.storage.networks.pairs.entries import Entries
-from hubsweep.storage.networks.tables.names import NodeNames
+from hubsweep.storage.networks.tables.headers import plain
+from hubsweep.storage.networks.tables.names import NodeNames, folded
+from hubsweep.storage.networks.tables.table import Table
 
 LENGTHS_AT_ONCE = 10_000_000
+ONE_WAY_WORDS = ("oneway", "isoneway", "directed", "direction", "dir", "twoway", "bidirectional")
+
+
+def doubt_links(table: Table, places: NodeNames, one_way: bool, notes: Notes) -> None:
+    """`places` has read the links. A junction that is named like a node must not become that node unseen."""
+    twice = [list(names) for names in places.spellings.values() if len(names) > 1]
+    for names in twice:
+        if len(set(map(folded, names))) > 1:
+            raise InputError(
+                f"{table.place}: the links name {listed(names)}, the name and the id of one node. If one is "
+                "a junction, rename it, or remove the nodes' column of ids. If not, use only one of the two."
+            )
+    for names in (
+        twice[:1] or [[*pair] for pair in places.respelled.items() if _is_junction(pair, places)][:1]
+    ):
+        notes.warnings.append(
+            f"{table.place}: names that differ only in letter case, as {listed(names)}, are taken as one "
+            "place. If they are not, rename one."
+        )
+    for heading in table.header if not one_way else ():
+        if plain(heading) in ONE_WAY_WORDS:
+            notes.warnings.append(
+                f"{table.place}: the column {quoted(heading)} is not read, so a link serves both ways. For "
+                'one-way roads, give each direction its row and set paths = "shortest-one-way".'
+            )
+
+
+def _is_junction(respelling: tuple[str, str], places: NodeNames) -> bool:
+    return places.find(respelling[1]) not in places.spellings
 
 
 def shortest_paths(

@@ -15,12 +15,14 @@ from hubsweep.solvers.core.errors import InputError
 from hubsweep.solvers.core.network import Network
 from hubsweep.storage.networks.geometry import euclidean
 from hubsweep.storage.networks.limits import check_size
-from hubsweep.storage.networks.notes import Notes, quoted
+from hubsweep.storage.networks.notes import Notes, listed, quoted
 from hubsweep.storage.networks.pairs.matrices import distance_matrix, flow_matrices
 from hubsweep.storage.networks.pairs.read import list_entries
 from hubsweep.storage.networks.pairs.repeats import merged
+from hubsweep.storage.networks.readers import ap_layout
 from hubsweep.storage.networks.spec import NetworkSpec
-from hubsweep.storage.networks.tables.hints import amount_suggested
+from hubsweep.storage.networks.tables.headers import roles_in
+from hubsweep.storage.networks.tables.hints import amount_suggested, paired_ends, suggests
 from hubsweep.storage.networks.tables.names import NodeNames
 from hubsweep.storage.networks.tables.numerals import read_numbers
 from hubsweep.storage.networks.tables.table import Table
@@ -56,13 +58,15 @@ def parse_benchmark(text: str, place: str, spec: NetworkSpec, notes: Notes) -> t
         text = "\n" * text.count("\n", 0, first.start()) + _spaced(text[first.start() :], spec.decimal)
     n = _size(text, place)
     bare = WORDS.sub("", text)  # without a heading above each matrix
+    headings = WORDS.findall(text)
     extra = len(bare.split()) - 1 - 2 * n * n
     is_ap = _ap_columns(n, extra + n * n - 2 * n) is not None
-    if extra == 0 or (0 < extra <= TRAILER and len(WORDS.findall(text)) == 0):
+    if extra == 0 or (0 < extra <= TRAILER and not headings):
         # Only up to 4 nodes can the count fit both formats. Then a line of AP has 2 coordinates.
         line = len(bare.split(maxsplit=1)[1].partition("\n")[0].split())
-        if not is_ap or spec.distances in ORDINALS or (line == n and extra + n * n - 2 * n > TRAILER):
-            return _two_matrices(_numbers_in(bare, place), n, place, spec, notes), False
+        is_ap = is_ap and not headings and spec.distances not in ORDINALS
+        if not is_ap or (line == n and extra + n * n - 2 * n > TRAILER):
+            return _two_matrices(_numbers_in(bare, place), n, headings, place, spec, notes), False
         if line == n > 2:
             notes.warnings.append(
                 f'{place}: read as an AP file. If it is two matrices, set distances = "second".'
@@ -82,8 +86,17 @@ def parse_ap(text: str, place: str, notes: Notes, unit: int = AP_UNIT) -> Networ
             f"fixed cost and a capacity for each node; two matrices make {1 + 2 * n * n:,}. This has "
             f"{len(values):,}. " + FORMATS
         )
-    per_node = values[len(values) - columns * n :].reshape(columns, n)
-    if columns == 2 and n > 2 and all(len(line.split()) == 2 for line in text.rstrip().rsplit("\n", n)[1:]):
+    ends, start = ap_layout.line_ends(text), ap_layout.first_per_node(values, n, end, columns * n)
+    if start is None or not ap_layout.lines_fit(ends, n):
+        doubt = (
+            f"{place}: it has as many numbers as an AP file, but not its lines. Give n alone, then x and y "
+            "of each node, the flows, a hub count and cost factors if any, the fixed costs and capacities."
+        )
+        if start is None or columns:
+            raise InputError(doubt)
+        notes.warnings.append(f"{doubt} The numbers are read in that order.")  # as the first release did
+    per_node = values[start : start + columns * n].reshape(columns, n)
+    if columns == 2 and n > 2 and (ap_layout.widths_between(ends, start, start + 2 * n) == 2).all():
         per_node = per_node.reshape(n, 2).T  # a line for each node
     notes.facts.append(
         f"{place}: AP format{('', ', then fixed costs', ', then fixed costs and capacities')[columns]}; "
@@ -130,16 +143,39 @@ def parse_cab(text: str, place: str, spec: NetworkSpec, notes: Notes) -> Network
     notes.facts.append(
         f"{place}: CAB format, {len(table):,} pairs, each with its flow and then its distance."
     )
-    headings = text.lstrip().partition("\n")[0].split()
-    if len(headings) == 4 and amount_suggested(headings[2]) == "distance":
-        notes.warnings.append(
-            f"{place}: as in a CAB file, the third column is taken as the flow, though it is headed "
-            f"{quoted(headings[2])}. Set flow_column = {quoted(headings[3])} to go by the headings."
-        )
+    _doubt_cab_headings(text, place, notes)
     distance = distance_matrix(merged(distances, "distance", nodes, spec), nodes, notes)
     return Network(
         _numbered(n), distance, flow_matrices(merged(flows, "flow", nodes, spec), nodes, spec, notes)
     )
+
+
+def _doubt_cab_headings(text: str, place: str, notes: Notes) -> None:
+    """The columns are read by position, as the first release did, so warn of headings that say otherwise."""
+    first = FIRST_NUMBERS.search(text)
+    for line in text[: first.start() if first else 0].split("\n")[::-1]:
+        headings = [word.strip() for word in line.strip().split("\t" if "\t" in line else None)]
+        if len(headings) != len(CAB_COLUMNS):
+            continue
+        words = [word if len(word) > 1 else "" for word in headings]  # "d" is a destination or a distance
+        said = [
+            roles_in([word], (*CAB_COLUMNS, "period")) or {amount_suggested(word)} - {None} for word in words
+        ]
+        if "\t" not in line and sum(map(bool, said)) < 2:  # a title of four words
+            continue
+        if (
+            any(roles - {role} for roles, role in zip(said, CAB_COLUMNS, strict=True))
+            or set(paired_ends(headings)) - {(0, 1)}
+            or any(suggests(word, "no measure") for word in headings[2:])
+        ):
+            flow = next((word for word, roles in zip(headings, said, strict=True) if "flow" in roles), None)
+            cure = f"Set flow_column = {quoted(flow or headings[2])} to go by the headings."
+            notes.warnings.append(
+                f"{place}: as in a CAB file, the columns are taken as origin, destination, flow and "
+                f"distance, though they are headed {listed(headings)}. "
+                + (cure if "\t" in line else "To go by the headings, separate the columns with commas.")
+            )
+        return
 
 
 def _size(text: str, place: str) -> int:
@@ -168,11 +204,18 @@ def _ap_columns(n: int, extra: int, counted: bool = True) -> int | None:
     return 1 if counted and extra == TRAILER + n else 2 if 0 <= extra - 2 * n <= TRAILER else None
 
 
-def _two_matrices(values: Floats, n: int, place: str, spec: NetworkSpec, notes: Notes) -> Network:
-    """The flows come first by custom. If the numbers speak against that, the key `distances` must decide."""
+def _two_matrices(
+    values: Floats, n: int, headings: list[str], place: str, spec: NetworkSpec, notes: Notes
+) -> Network:
+    """The flows come first by custom. If the numbers or the `headings` above the two matrices speak against
+    that, the key `distances` must decide."""
     matrices = values[1 : 1 + 2 * n * n].reshape(2, n, n)
     first, second = map(_unlike_distances, matrices)
-    if spec.distances not in ORDINALS and first < 0.02 and second > 0.2 and matrices[0].any():
+    said = list(map(amount_suggested, headings))
+    by_heading = len(said) == 2 and (said[0] == "distance" or said[1] == "flow") and said[0] != said[1]
+    if spec.distances not in ORDINALS and (
+        by_heading or (first < 0.02 and second > 0.2 and matrices[0].any())
+    ):
         raise InputError(
             f"{place}: the flows usually come first, but here only the first matrix looks like distances. "
             'Set distances = "first" or "second".'

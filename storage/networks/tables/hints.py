@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from hubsweep.storage.networks.notes import cell_text
-from hubsweep.storage.networks.tables.headers import plain
+from hubsweep.storage.networks.notes import Notes, cell_text, choice, listed, quoted
+from hubsweep.storage.networks.tables.headers import COLUMN_KEYS, plain
 from hubsweep.storage.networks.tables.table import DELIMITERS, Row, Table
 
 HINTS = {
@@ -77,6 +77,22 @@ def paired_ends(row: Row) -> list[tuple[int, int]]:
                 if words in END_WORDS or (PLACE_WORD.fullmatch(rest) and (rest or words == "u v")):
                     pairs.append((i, column[other]))
     return list(dict.fromkeys(pairs))
+
+
+def point_out_rivals(table: Table, role: str, column: int, free: Iterable[int], notes: Notes) -> None:
+    """Warn if `column` was taken for a word such as "weight" or "cost", and a `free` one fits as well."""
+
+    def fits(heading: str) -> bool:
+        return amount_suggested(heading) == role if role in ("flow", "distance") else suggests(heading, role)
+
+    taken = table.header[column]
+    rivals = columns_of_numbers(table, (i for i in free if i != column and fits(table.header[i])))
+    if rivals and plain(taken) != plain(role):
+        headings = [table.header[i] for i in rivals]
+        notes.warnings.append(
+            f"{table.place}: the column {quoted(taken)} is taken as the {role.replace('_', ' ')}, not "
+            f"{listed(headings)}. Set {choice(COLUMN_KEYS[role], [taken, *headings])} to choose."
+        )
 
 
 def columns_of_numbers(table: Table, columns: Iterable[int]) -> list[int]:

@@ -37,13 +37,16 @@ class NodeNames:
     """Letter case matters only between nodes that differ in nothing else. `ids` are second names.
 
     `others` says what becomes of a row that names another place: it is refused, it is skipped, or the place
-    is added. `respelled` holds the names that were then taken for a known one in another letter case.
+    is added. `respelled` holds the names that were then taken for a known one in another letter case, and
+    `spellings` the ways in which the rows that add places have named each node.
     """
 
     def __init__(self, names: Sequence[str], place: str, ids: Sequence[str] = ()) -> None:
         self.names, self.place = list(names), place
         self.others: Literal["refuse", "skip", "add"] = "refuse"
         self.respelled: dict[str, str] = {}
+        self.spellings: dict[int, dict[str, None]] = {}
+        self._given = len(self.names)
         self._exact = {name: i for i, name in enumerate(names) if name}
         # Ids serve only if none could be taken for another node.
         if len(set(ids)) == len(names) and all(
@@ -68,13 +71,16 @@ class NodeNames:
     def growing(self) -> Self:
         """A copy to which other places are added."""
         grown = self.only(np.arange(len(self)), False)
-        grown.others, grown.respelled = "add", {}
+        grown._given = len(self)
+        grown.others, grown.respelled, grown.spellings = "add", {}, {}
         return grown
 
     def admit(self, cells: Iterable[object]) -> None:
         if self.others != "add":
             return
         for name in map(clean_name, dict.fromkeys(cells)):
+            if (node := self.find(name)) in range(self._given) and not WHOLE_NUMBER.fullmatch(name):
+                self.spellings.setdefault(node, {})[name] = None
             if name in self._exact or not is_place(name):
                 continue
             if (known := self._loose.get(folded(name))) is not None:

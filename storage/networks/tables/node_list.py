@@ -38,12 +38,17 @@ class Identity:
 
 
 def header_score(row: Row, name_column: str | None = None) -> int:
-    headings = headings_in(row).values()
-    known = 2 * len(roles_in(row, ROLES)) + 3 * has_coordinates(row)
+    """Known headings outrank hints. One alone that is not the name's may be data, as the airport CAP is."""
+    headings, roles = headings_in(row).values(), roles_in(row, ROLES)
+    known = 2 * len(roles) + 3 * has_coordinates(row)
+    score = 4 * known
+    if known <= 2 and roles.isdisjoint(ROLES[:2]):
+        hinted = sum(any(suggests(text, role) for role in ("name", *MEASURES[4:])) for text in headings)
+        score = max(1, min(hinted, 7)) if roles or any(suggests(text, "name") for text in headings) else 0
     keyed = name_column is not None and any(
         clean_name(cell).casefold() == name_column.casefold() for cell in row
     )
-    return 20 * keyed + (known or any(suggests(text, "name") for text in headings))
+    return 80 * keyed + score
 
 
 def has_coordinates(row: Row) -> bool:
@@ -96,6 +101,8 @@ class NodeList:
         known = 0 if usual is None else int((usual.names.find_all(places) >= 0).sum())
         if usual is not None and (self._keyed is not None or known == len(places)):
             notes.beyond_standard |= [usual.column] != self._named
+            if self._keyed is None:
+                self._doubt_numbers(usual, places, notes)
             return usual
         notes.beyond_standard = True
         rows = {column: self._rows_of(places, column) for column in self._candidates}
@@ -152,6 +159,26 @@ class NodeList:
         header = self.table.header
         measures = {i for role in MEASURES for i in columns_headed(header, role)}
         return [i for i, heading in enumerate(header) if heading and i not in measures and i != self.status]
+
+    def _doubt_numbers(self, usual: Identity, places: list[str], notes: Notes) -> None:
+        """Flows between numbers may mean another column that numbers the nodes in another order."""
+        if not places or not all(place.isdecimal() for place in places):
+            return
+        header, rows = self.table.header, [[row] for row in usual.names.find_all(places).tolist()]
+        rivals = [
+            header[column]
+            for column in self._candidates
+            if (found := self._rows_of(places, column)) != rows and set(map(len, found)) == {1}
+        ]
+        if rivals:
+            used = usual.column if usual.id is None or places[0] in usual.names.names else usual.id
+            doubt = (
+                f"{self.table.place}: the numbers in the flows fit the column {quoted(header[used])}, and "
+                f"also {listed(rivals)}. Set {choice('name_column', [header[used], *rivals])}."
+            )
+            if notes.beyond_standard and any(suggests(heading, "name") for heading in rivals):
+                raise InputError(doubt)
+            notes.warnings.append(f"{doubt} The first is taken.")
 
     def _identity(self, column: int) -> Identity:
         second = self._ids[0] if len(self._ids) == 1 and column not in self._ids else None

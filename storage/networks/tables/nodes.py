@@ -9,7 +9,7 @@ from hubsweep.solvers.core.network import HubColumn
 from hubsweep.storage.networks.notes import Notes, choice, listed, quoted
 from hubsweep.storage.networks.spec import NONE, NetworkSpec
 from hubsweep.storage.networks.tables.headers import accept_columns, find_columns, keyed_column, plain
-from hubsweep.storage.networks.tables.hints import columns_of_numbers, suggests
+from hubsweep.storage.networks.tables.hints import columns_of_numbers, point_out_rivals, suggests
 from hubsweep.storage.networks.tables.hub_status import point_out_unread, states
 from hubsweep.storage.networks.tables.names import clean_name
 from hubsweep.storage.networks.tables.node_list import MEASURES, Identity, NodeList
@@ -96,6 +96,9 @@ def _columns(
     for role in AMOUNTS:
         if role not in columns and role not in keys:
             _add_suggested_amount(table, columns, role, notes)
+        elif role not in keys:
+            free = (i for i in range(len(table.header)) if i not in columns.values())
+            point_out_rivals(table, role, columns[role], free, notes)
     if {"lon", "lat"} <= columns.keys() and columns.keys() & {"x", "y"}:
         plane = spec.coordinates == "plane" and {"x", "y"} <= columns.keys()
         if spec.coordinates is None:

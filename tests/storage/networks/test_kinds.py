@@ -217,7 +217,7 @@ def test_geojson(tmp_path, clean):
     ]  # fmt: skip
     files = {"sites.geojson": json.dumps({"features": features}), "flows.csv": FLOWS, "distances.csv": ROADS}
     assert load(save(tmp_path, files)).digest == clean.digest
-    files["sites.geojson"] = json.dumps({"features": features, "crs": {"properties": {"name": "EPSG:3857"}}})
+    files["sites.geojson"] = json.dumps({"features": features, "crs": {"properties": {"name": "EPSG:25832"}}})
     assert not load(save(tmp_path, files)).geographic
     features[1]["geometry"]["type"] = "Polygon"
     save(tmp_path, {"sites.geojson": json.dumps({"features": features})})
