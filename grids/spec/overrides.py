@@ -59,7 +59,7 @@ def _with_value(study: Study, key: str, value: Any) -> Study:
 def _in_grid(grid: Grid, key: str, value: Any, any_repeats: bool) -> Grid:
     if key in ("method", "methods"):
         return replace(grid, methods=read_methods(grid.problem, value, {}))
-    if key in WHAT_IF_KEYS:
+    if key in WHAT_IF_KEYS and not grid.leaves_to_methods(key):
         return replace(grid, **{key: read_what_if(grid.problem, key, value)})
     if grid.takes(key):
         axis = read_axis(key, value)

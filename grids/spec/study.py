@@ -10,6 +10,7 @@ from typing import Any
 from hubsweep.grids.spec import limits
 from hubsweep.grids.spec.axes import Axis, read_axis
 from hubsweep.grids.spec.error_context import error_context
+from hubsweep.grids.spec.later_keys import first_keys, read_as_options
 from hubsweep.solvers.core.errors import InputError, suggest
 from hubsweep.solvers.core.problem import Method, Problem
 from hubsweep.solvers.registry import get_problem, problem_names
@@ -21,11 +22,6 @@ STUDY_KEYS = ("name", "description", "time_limit", "memory_limit", "seed", "grid
 WHAT_IF_KEYS = ("baseline", "robust")
 RUN_KEYS = ("repeats", "time_limit", "memory_limit")
 """Keys that any method entry may have, beside the method's options."""
-
-_FIRST_NETWORK_KEYS = (
-    "network", "n", "variant", "rounding", "network_seed", "symmetrize", "encoding", "decimal",
-    "duplicate_flows", "duplicate_distances", "half_flows",
-)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -63,7 +59,15 @@ class Grid:
     robust: bool = False
 
     def takes(self, key: str) -> bool:
-        return key in NetworkSpec.model_fields or key in self.problem.params.model_fields
+        """Whether `key` is one of its instances."""
+        known = key in NetworkSpec.model_fields or key in self.problem.params.model_fields
+        return known and not self.leaves_to_methods(key)
+
+    def leaves_to_methods(self, key: str) -> bool:
+        """Whether `key` came after the first release, and here only a user's method has it."""
+        in_use = key in self.axes or (key in WHAT_IF_KEYS and getattr(self, key))
+        own = any(entry.method is None and key in entry.axes for entry in self.methods)
+        return own and not in_use and key not in first_keys(self.problem)
 
 
 @dataclass(frozen=True)
@@ -131,7 +135,7 @@ def build_study(table: Mapping[str, Any], place: str, base: Path) -> Study:
         tuple(
             replace(grid, number=number)
             for number, pair in enumerate(zip(grids, places, strict=True))
-            for grid in _read_grids(*pair)
+            for grid in _read_grids(*pair, base)
         ),
     )
 
@@ -142,7 +146,7 @@ def read_name(name: object) -> str:
     return name
 
 
-def _read_grids(table: Mapping[str, Any], place: str) -> Iterator[Grid]:
+def _read_grids(table: Mapping[str, Any], place: str, base: Path) -> Iterator[Grid]:
     cases = table.get("cases", [{}])
     if not cases or not isinstance(cases, list) or not all(isinstance(case, dict) for case in cases):
         with error_context(place):
@@ -155,16 +159,19 @@ def _read_grids(table: Mapping[str, Any], place: str) -> Iterator[Grid]:
             if "problem" not in keys:
                 raise InputError(f'the key "problem" is missing. {suggest("", problem_names())}')
             problems = [get_problem(str(name)) for name in read_axis("problem", keys.pop("problem"))]
-            grids = [_read_grid(problem, dict(keys), here) for problem in problems]
+            grids = [_read_grid(problem, dict(keys), here, base) for problem in problems]
         yield from grids
 
 
-def _read_grid(problem: Problem, keys: dict[str, Any], place: str) -> Grid:
+def _read_grid(problem: Problem, keys: dict[str, Any], place: str, base: Path) -> Grid:
     """A key that is no parameter goes to each method that has it as an option."""
     listed = keys.pop("methods", ["exact"])
-    what_if = {key: read_what_if(problem, key, keys.pop(key)) for key in WHAT_IF_KEYS if key in keys}
     instance_keys = [*NetworkSpec.model_fields, *problem.params.model_fields]
-    axes = {key: read_axis(key, keys.pop(key)) for key in list(keys) if key in instance_keys}
+    later = [key for key in keys if key in (*instance_keys, *WHAT_IF_KEYS) and _is_own(problem, key)]
+    own = read_as_options(later, listed, base, place)
+    of_grid = [key for key in keys if key not in own]
+    what_if = {key: read_what_if(problem, key, keys.pop(key)) for key in of_grid if key in WHAT_IF_KEYS}
+    axes = {key: read_axis(key, keys.pop(key)) for key in of_grid if key in instance_keys}
     methods = read_methods(problem, listed, keys)
     for key in keys:
         if key not in RUN_KEYS and not any(
@@ -231,6 +238,5 @@ def _read_method(problem: Problem, item: object, shared: Mapping[str, Any]) -> M
 
 def _is_own(problem: Problem, key: str) -> bool:
     """Only keys of the first release count, so that a later one makes no user's option look like a typo."""
-    params = problem.params.first_keys or problem.params.model_fields
-    taken = [*_FIRST_NETWORK_KEYS, *params, *RUN_KEYS, *STUDY_KEYS]
+    taken = [*first_keys(problem), *RUN_KEYS, *STUDY_KEYS]
     return not difflib.get_close_matches(key.lower(), taken, n=1, cutoff=0.65)
