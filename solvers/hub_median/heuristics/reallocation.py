@@ -41,13 +41,16 @@ def node_costs(data: SingleData, hubs: Ints, slot_of: Ints) -> Floats:
 
 @kernel
 def reallocate(
-    data: SingleData, hubs: Ints, slot_of: Ints, transport: TransportSolution
+    data: SingleData, hubs: Ints, slot_of: Ints, held: Bools, transport: TransportSolution
 ) -> tuple[float, float]:
-    """Improve `slot_of` in place, and return its cost and overload. Slot −1 stands for the nearest hub."""
+    """Improve `slot_of` in place, and return its cost and overload. Slot −1 stands for the nearest hub.
+
+    Nodes that are `held` keep their slot. The hubs are added to them.
+    """
     n = len(slot_of)
-    is_hub, room = np.zeros(n, np.bool_), np.empty(len(hubs))
+    room = np.empty(len(hubs))
     for s, k in enumerate(hubs):
-        is_hub[data.node_of[k]], slot_of[data.node_of[k]], room[s] = True, s, data.max_load[k]
+        held[data.node_of[k]], slot_of[data.node_of[k]], room[s] = True, s, data.max_load[k]
     total_flow = 0.0
     for i in range(n):
         if slot_of[i] < 0:
@@ -64,11 +67,11 @@ def reallocate(
     scale = scale if scale > 0 else 1.0
     price = 0.02 * scale / total_flow if total_flow > 0 else 1.0
     if _overload(room) > 0:
-        price = max(price, _follow_transportation(data, hubs, slot_of, is_hub, cost, room, transport))
+        price = max(price, _follow_transportation(data, hubs, slot_of, held, cost, room, transport))
     for stage in range(12):
         noise = 1e-13 * (scale + price * total_flow)
-        while _shift(data, hubs, slot_of, is_hub, cost, room, price, noise) or _exchange(
-            data, hubs, slot_of, is_hub, cost, room, price, noise
+        while _shift(data, hubs, slot_of, held, cost, room, price, noise) or _exchange(
+            data, hubs, slot_of, held, cost, room, price, noise
         ):
             pass
         if _overload(room) == 0:
@@ -91,15 +94,18 @@ def _follow_transportation(
     data: SingleData,
     hubs: Ints,
     slot_of: Ints,
-    is_hub: Bools,
+    held: Bools,
     cost: Floats,
     room: Floats,
     transport: TransportSolution,
 ) -> float:
     """Move each node to where most of it would go if it could split; return the top price of capacity."""
-    nodes, free_room, highest = np.flatnonzero(~is_hub), np.empty(len(hubs)), 0.0
+    nodes, free_room, highest = np.flatnonzero(~held), np.empty(len(hubs)), 0.0
     for s, k in enumerate(hubs):
-        free_room[s] = data.max_load[k] - data.outflow[data.node_of[k]]
+        free_room[s] = data.max_load[k]
+    for i in range(len(held)):
+        if held[i]:
+            free_room[slot_of[i]] -= data.outflow[i]
     for _ in range(2):  # the moves change the costs
         if solve_transportation(transport, cost.T.copy(), nodes, data.outflow, free_room, np.inf) == np.inf:
             return 0.0
@@ -130,7 +136,7 @@ def _shift(
     data: SingleData,
     hubs: Ints,
     slot_of: Ints,
-    is_hub: Bools,
+    held: Bools,
     cost: Floats,
     room: Floats,
     price: float,
@@ -139,7 +145,7 @@ def _shift(
     """Give each node in turn its best slot, and say whether any moved."""
     moved = False
     for i in range(len(slot_of)):
-        if not is_hub[i]:
+        if not held[i]:
             a = best = slot_of[i]
             least = -noise
             for b in range(len(hubs)):
@@ -158,7 +164,7 @@ def _exchange(
     data: SingleData,
     hubs: Ints,
     slot_of: Ints,
-    is_hub: Bools,
+    held: Bools,
     cost: Floats,
     room: Floats,
     price: float,
@@ -171,12 +177,12 @@ def _exchange(
         unhappy = room[a] < 0
         for b in range(len(hubs)):
             unhappy |= cost[b, i] < cost[a, i] - noise
-        if is_hub[i] or not unhappy:
+        if held[i] or not unhappy:
             continue
         least, partner = -noise, -1
         for j in range(len(slot_of)):
             b = slot_of[j]
-            if b != a and not is_hub[j]:
+            if b != a and not held[j]:
                 change = cost[b, i] - cost[a, i] + cost[a, j] - cost[b, j]
                 change += price * _added_overload(room, a, b, data.outflow[i] - data.outflow[j])
                 if change < least:  # each node's own change took the pair's transfer for saved

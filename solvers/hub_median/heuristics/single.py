@@ -17,6 +17,9 @@ from hubsweep.solvers.search.transportation import new_transport_solution
 TRIALS, CAPACITATED_TRIALS = 10, 40
 """A descent ends when this many of the best estimates all fail. Capacities make the estimates rougher."""
 
+HEAVY_NODES, NEAREST_HUBS, PROMISING = 15, 3, 0.02
+"""With capacities, this many nodes are each tried at this many hubs, in designs this close to the best."""
+
 
 class SingleDescent:
     def __init__(self, data: SingleData, run: Run) -> None:
@@ -26,6 +29,7 @@ class SingleDescent:
         self._capacity = np.minimum(data.max_load, data.outflow.sum())
         self._transfer_in = data.transfer.T.copy()
         self._workspace = lru_cache(maxsize=4)(partial(new_transport_solution, len(data.flow)))
+        self._least_cost = np.inf
         self._optimum_from: dict[tuple[bytes, float], Solution] = {}
 
     def design(self, solution: Solution) -> MedianDesign:
@@ -45,13 +49,18 @@ class SingleDescent:
             is_hub[site], nearest = True, np.minimum(nearest, data.access[:, site])
         return np.flatnonzero(is_hub)
 
-    def allocate(self, hubs: Ints, site_of: Ints | None = None) -> Solution:
-        """A good allocation to these hubs. Nodes start as in `site_of`; with −1 or none, at the nearest."""
+    def allocate(self, hubs: Ints, site_of: Ints | None = None, hold: bool = False) -> Solution:
+        """A good allocation to these hubs. Nodes start as in `site_of`; with −1 or none, at the nearest.
+
+        With `hold`, those that start at a given site stay there.
+        """
         hubs = np.sort(hubs)
         slot = np.full(len(self.data.node_of) + 1, -1)
         slot[hubs] = np.arange(len(hubs))
         slot_of = np.full(len(self.data.flow), -1) if site_of is None else slot[site_of]
-        cost, overload = reallocate(self.data, hubs, slot_of, self._workspace(len(hubs)))
+        cost, overload = reallocate(
+            self.data, hubs, slot_of, (slot_of >= 0) & hold, self._workspace(len(hubs))
+        )
         return Solution(hubs, hubs[slot_of], cost, overload)
 
     def descend(self, hubs: Ints) -> Solution:
@@ -64,12 +73,34 @@ class SingleDescent:
                 current = self._optimum_from[key]
                 break
             passed.append(key)
-            found = next((found for found in self._neighbours(current) if found.beats(current)), None)
-            if found is None:
+            found = next((trial for trial in self._neighbours(current) if trial.beats(current)), None)
+            if found is None and (found := self._place_heavy_nodes(current)) is current:
                 break
             current = found
         self._optimum_from.update(dict.fromkeys(passed, current))
         return current
+
+    def _place_heavy_nodes(self, current: Solution) -> Solution:
+        """Try the heaviest nodes in turn at their nearest hubs, with the others reallocated around them.
+
+        Moving such a node needs room that many light ones must make, which no single move or exchange finds.
+        """
+        data, hubs, best = self.data, current.hubs, current
+        if not self._capacitated or len(hubs) == 1 or current.cost > (1 + PROMISING) * self._least_cost:
+            return current
+        heavy = np.argsort(-data.outflow, kind="stable")
+        placed = np.full(len(heavy), -1)
+        for i in heavy[~np.isin(heavy, data.node_of[hubs])][:HEAVY_NODES]:
+            if self._run.expired:
+                break
+            for site in hubs[np.argsort(data.access[i, hubs], kind="stable")[:NEAREST_HUBS]]:
+                placed[i] = site
+                if (found := self.allocate(hubs, placed, hold=True)).beats(best):
+                    best = found
+            placed[i] = best.site_of[i]
+        if best.overload == 0:
+            self._least_cost = min(self._least_cost, best.cost)
+        return best
 
     def _neighbours(self, current: Solution) -> Iterator[Solution]:
         hubs, m = current.hubs, len(self.data.node_of)

@@ -57,3 +57,9 @@ def test_the_study_reaches_every_published_optimum(tmp_path, study, optima):
     jobs = [job for job in Plan(read_study(study)).jobs() if job.config.method == "exact"]
     found = analysed(tmp_path, [failed_rows(job, "crashed", "not run")[0] for job in jobs])["replication"]
     assert sum(row["figure"] == "optimum" for row in found) == optima
+
+
+def test_a_size_without_a_published_optimum_is_proved():
+    """Its first transportation problem has paths that only rounding tells apart."""
+    network = load_network("zetina", n=125, variant="LT")
+    assert solve_network("hub-median", network, capacitated=True).verdict.status == "optimal"

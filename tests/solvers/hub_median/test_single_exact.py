@@ -28,7 +28,7 @@ SETTINGS = {
     "no local search": BARE,
     "branching": BRANCHING,
     "compiled search": replace(BRANCHING, rounds=2, allocation_work=1e6),
-    "interrupted compiled search": replace(BRANCHING, allocation_work=100),
+    "interrupted compiled search": replace(BRANCHING, allocation_work=400),
     "little memory": replace(BARE, rounds=2, max_floats=30, queue_bytes=0),
 }
 

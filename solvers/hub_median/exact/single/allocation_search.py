@@ -70,11 +70,11 @@ def _search(
     depth, best_cost = 0, np.inf
     while depth >= 0 and work > 0:
         waiting, linear = stack.waiting[depth, : stack.length[depth]], stack.linear[depth]
-        work -= (len(waiting) + 4) * linear.shape[1]
         left = cutoff - stack.spent[depth]
         gap = left - solve_transportation(
             transport, linear, waiting, problem.outflow, stack.room[depth], left
         )
+        work -= (len(waiting) + 4) * linear.shape[1] * (4 + _displaced(linear, waiting, transport.choice))
         if not gap > 0:
             depth -= 1
         elif len(waiting) == 0:
@@ -89,6 +89,18 @@ def _search(
             linear[i, transport.choice[i]] = np.inf
             depth += 1
     return depth < 0, best_cost
+
+
+@inner_kernel
+def _displaced(linear: Floats, waiting: Ints, choice: Ints) -> int:
+    """The nodes that are not at their cheapest site. The transportation problem took a search for each."""
+    count = 0
+    for i in waiting:
+        for k in range(linear.shape[1]):
+            if linear[i, k] < linear[i, choice[i]]:
+                count += 1
+                break
+    return count
 
 
 @inner_kernel

@@ -44,7 +44,7 @@ class SearchParams:
     max_floats: float = 1e7
     """The most numbers in one set of potentials, or in the stack of the compiled search."""
 
-    allocation_work: float = 1e6
+    allocation_work: float = 2e7
     """The steps that the compiled search may take on one node, before the node is split instead."""
 
     queue_bytes: float = 3e8
