@@ -60,6 +60,18 @@ def test_branching_happens_and_finds_the_optimum_under_tight_capacities(geometry
     assert_proves(verdict, optimum(instance))
 
 
+@pytest.mark.parametrize("params", [SearchParams(), BARE], ids=["default", "no local search"])
+@pytest.mark.parametrize("seed", range(4))
+def test_huge_distances_for_missing_roads_and_uneven_flows(seed, params):
+    network, rng = make_network(seed, 7), np.random.default_rng(seed)
+    missing, size = (rng.random((7, 7)) < 0.15) & (network.distance > 0), np.exp(rng.normal(0, 3, 7))
+    network = replace(
+        network, distance=np.where(missing, 1e9, network.distance), flows=network.flow * np.outer(size, size)
+    )
+    instance = instance_of(network, p=3)
+    assert_proves(search(instance, params)[1], optimum(instance))
+
+
 def test_only_the_search_shows_that_whole_nodes_do_not_fit():
     network = Network(tuple("ABC"), 1 - np.eye(3), 2 * np.eye(3), capacity=np.array([3.0, 3, 3]))
     verdict = solve_network(PROBLEM, network, p=2, capacitated=True).verdict

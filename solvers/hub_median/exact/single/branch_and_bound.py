@@ -86,7 +86,7 @@ class BranchAndBound:
             start = self._descent.allocate(self._descent.first_hubs())
         self._first_cost = start.cost or self._beyond_any_design
         problem, restriction = whole_problem(self._data)
-        return Relaxation(self._data, problem, start.site_of, self._params).restricted(restriction)
+        return Relaxation(self._data, problem, start, self._params).restricted(restriction)
 
     def _process(self, node: Relaxation | None) -> None:
         """Solve or prune the node, or queue its two children."""
@@ -136,6 +136,8 @@ class BranchAndBound:
         if (problem.own >= 0).any() or n * n * m > self._params.max_floats:
             return False
         margin = ITERATIVE_BOUND_GAP * self._bound  # no design here costs less than the bound
+        if node.transfer_error > margin / 10:
+            return False
         finished, best, cost = search_allocations(
             node.allocation(), self._cutoff - problem.constant, margin, self._params.allocation_work
         )

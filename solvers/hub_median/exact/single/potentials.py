@@ -42,6 +42,16 @@ def selected(potential: Floats, groups: Ints, sites: Ints) -> Floats:
     return chosen
 
 
+def without_outliers(transfer: Floats, unit_cost: float) -> Floats:
+    """`transfer`, cut off far above both a short transfer and a design's mean `unit_cost`.
+
+    Potentials for lower costs are valid too. A huge distance that stands for "no road" would make them huge.
+    """
+    positive = transfer[transfer > 0]
+    short = np.quantile(positive, 0.25, method="lower") if len(positive) else 0.0
+    return np.minimum(transfer, 20 * max(short, unit_cost))
+
+
 def first_guess(transfer: Floats, site_of: Ints, max_floats: float) -> Potentials:
     """A group for each hub of this allocation, or for the largest if not all fit. Valid only after `balance`.
 

@@ -18,11 +18,15 @@ from hubsweep.solvers.hub_median.exact.single.potentials import Potentials
 from hubsweep.solvers.hub_median.exact.single.search_params import SearchParams
 from hubsweep.solvers.hub_median.exact.single.smoothed_dual import Location, Smoothing, shares
 from hubsweep.solvers.hub_median.exact.single.subproblem import Restriction, Subproblem, restricted
+from hubsweep.solvers.hub_median.heuristics.solution import Solution
 from hubsweep.solvers.hub_median.problem_data import SingleData
 from hubsweep.solvers.search.deadline import check_deadline
 
 STEPS_PER_CALL = 2e8
 """The work of balancing between two checks of the time limit."""
+
+CANCELLATION = 1e-14
+"""The rounding error of a sum, as a share of the size of its terms."""
 
 
 class Relaxation:
@@ -33,11 +37,12 @@ class Relaxation:
     - `slack`: how far a node's potentials may fall; infinite exactly where no flow of it may use the site.
     """
 
-    def __init__(self, data: SingleData, problem: Subproblem, site_of: Ints, params: SearchParams) -> None:
-        """Start from the allocation `site_of`, which need not be feasible."""
+    def __init__(self, data: SingleData, problem: Subproblem, start: Solution, params: SearchParams) -> None:
+        """Start from a solution, which need not be feasible."""
         self._data, self._params, self.problem = data, params, problem
-        self.potentials = potentials.first_guess(data.transfer, site_of, params.max_floats)
-        self.share = (problem.sites[:, None] == site_of).astype(float)
+        self._capped = potentials.without_outliers(data.transfer, start.cost / (data.outflow.sum() or 1.0))
+        self.potentials = potentials.first_guess(self._capped, start.site_of, params.max_floats)
+        self.share = (problem.sites[:, None] == start.site_of).astype(float)
         self.opened = self.share.max(axis=1)
         self.reduced, self.slack = np.zeros((2, *problem.cost.shape))
         self.price = np.zeros(len(problem.sites))
@@ -54,9 +59,14 @@ class Relaxation:
 
     @property
     def nbytes(self) -> int:
-        return (
-            2 * self.potentials.potential.nbytes + 4 * self.share.nbytes + self.problem.site_of.nbytes + 2000
-        )
+        """Roughly; the last term is for the Python objects."""
+        return 2 * self.potentials.potential.nbytes + 4 * self.share.nbytes + 8 * len(self._size) + 2000
+
+    @property
+    def transfer_error(self) -> float:
+        """How far rounding may move a sum of flows times potentials."""
+        potential = self.potentials.potential
+        return float(CANCELLATION * self.weight.sum() * max(potential.max(), -potential.min()))
 
     def restricted(self, restriction: Restriction) -> "Relaxation | None":
         """A copy for the smaller problem, or None if that has no design."""
@@ -84,7 +94,7 @@ class Relaxation:
         room = len(old.potential) * groups**2 * m <= self._params.max_floats
         if old.groups == n or not room or self.balance_steps(groups) > most_steps:
             return
-        ceiling = float(self._transfer().max())
+        ceiling = float(self._among_sites(self._capped).max())
         halves = potentials.split_groups(self.slack, self.weight, old.group_of, old.groups, ceiling)
         self._regroup(np.arange(n) if groups == n else halves, np.arange(n), np.arange(m))
 
@@ -108,23 +118,25 @@ class Relaxation:
         bound = location_bound(location, multiplier, self.price)
         if not np.isfinite(bound.value):
             raise FloatingPointError("the bound overflowed. Scale the flows, distances or costs down.")
+        # Large dual values cancel in the bound, so it is lowered by what rounding could have added.
+        terms = np.abs(multiplier).sum() + self.price.max() * location.outflow.sum()
+        value = bound.value - CANCELLATION * terms - self.transfer_error
         self.slack = unit_slack(bound, self.weight)
-        allowed = (
-            still_allowed(location, bound, target - bound.value) if params.fixing else np.isfinite(linear)
-        )
-        return problem.constant + bound.value, Restriction(allowed, problem.least, problem.most)
+        allowed = still_allowed(location, bound, target - value) if params.fixing else np.isfinite(linear)
+        return problem.constant + value, Restriction(allowed, problem.least, problem.most)
 
     def allocation(self) -> Allocation:
         """The subproblem with its present potentials, for `allocation_search`."""
         data, nodes = self._data, self.problem.nodes
         linear, _ = potentials.linear_costs(data, nodes, self.problem.cost, *self.potentials)
         flow = data.flow.take(nodes, axis=0).take(nodes, axis=1)
+        transfer = self._among_sites(data.transfer)
         return Allocation(
-            linear.T.copy(), flow, self._transfer(), data.outflow[nodes], self.problem.room, *self.potentials
+            linear.T.copy(), flow, transfer, data.outflow[nodes], self.problem.room, *self.potentials
         )
 
-    def _transfer(self) -> Floats:
-        return self._data.transfer.take(self.problem.sites, axis=0).take(self.problem.sites, axis=1)
+    def _among_sites(self, matrix: Floats) -> Floats:
+        return matrix.take(self.problem.sites, axis=0).take(self.problem.sites, axis=1)
 
     def _balance(self, run: Run, softness: float) -> None:
         (group_of, potential), groups = self.potentials, self.potentials.groups
@@ -133,7 +145,7 @@ class Relaxation:
         previous, self._previous = self._previous, potential.copy() if self._is_balanced else None
         if previous is not None:
             potential += self._params.momentum * (potential - previous)
-        transfer = self._transfer()
+        transfer = self._among_sites(self._capped)
         transfer_in = transfer if len(potential) == 1 else transfer.T.copy()
         batch = max(1, int(groups * STEPS_PER_CALL / self.balance_steps(groups)))
         for start in range(0, groups, batch):
@@ -159,12 +171,8 @@ class Relaxation:
     def _location(self, linear: Floats) -> Location:
         problem, outflow = self.problem, self._data.outflow[self.problem.nodes]
         free = np.flatnonzero(problem.own >= 0)
-        own, cost, opening, room = (
-            problem.own[free],
-            linear.copy(),
-            np.zeros(len(linear)),
-            problem.room.copy(),
-        )
+        own, opening = problem.own[free], np.zeros(len(linear))
+        cost, room = linear.copy(), problem.room.copy()
         opening[free] = self._data.fixed_cost[problem.sites[free]] + cost[free, own]
         room[free] -= outflow[own]
         cost[free, own] = np.inf
