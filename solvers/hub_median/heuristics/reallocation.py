@@ -103,9 +103,8 @@ def _follow_transportation(
     nodes, free_room, highest = np.flatnonzero(~held), np.empty(len(hubs)), 0.0
     for s, k in enumerate(hubs):
         free_room[s] = data.max_load[k]
-    for i in range(len(held)):
-        if held[i]:
-            free_room[slot_of[i]] -= data.outflow[i]
+    for j in np.flatnonzero(held):
+        free_room[slot_of[j]] -= data.outflow[j]
     for _ in range(2):  # the moves change the costs
         if solve_transportation(transport, cost.T.copy(), nodes, data.outflow, free_room, np.inf) == np.inf:
             return 0.0

@@ -73,8 +73,8 @@ class SingleDescent:
                 current = self._optimum_from[key]
                 break
             passed.append(key)
-            found = next((trial for trial in self._neighbours(current) if trial.beats(current)), None)
-            if found is None and (found := self._place_heavy_nodes(current)) is current:
+            found = next((trial for trial in self._neighbours(current) if trial.beats(current)), current)
+            if found is current and (found := self._place_heavy_nodes(current)) is current:
                 break
             current = found
         self._optimum_from.update(dict.fromkeys(passed, current))
