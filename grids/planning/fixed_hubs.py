@@ -1,5 +1,6 @@
 """Instances solved again with given hubs: those of a `baseline`, and for `robust` each other's best."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -21,6 +22,13 @@ class Scenario:
     case: Case
     entry: MethodEntry
     config: MethodConfig
+
+    def allows(self, hubs: frozenset[str]) -> bool:
+        """Whether these hubs obey its site keys."""
+        if not any(self.case.params.get(key) for key in SITE_KEYS):
+            return True
+        names, sites = self.case.network.names, self.case.instance().sites
+        return {names[k] for k in sites.open} <= hubs <= {names[k] for k in sites.candidates}
 
     def with_hubs(self, hubs: str) -> Case:
         """Exactly these hubs take the place of the instance's own site keys and of its `p`."""
@@ -86,11 +94,21 @@ def robust_pairings(
 ) -> Iterator[Pairing]:
     """Each of the scenarios' `best` hub sets with each scenario.
 
-    A design that changes its hubs over the periods has more than `p` in all, and is no such set.
+    A design that changes its hubs over the periods has more than `p` in all, and is no such set. Nor is
+    one that a scenario's site keys forbid: its worst loss is unbounded, and a run with it would show a gain.
     """
     p = scenarios[0].case.params.get("p")
     sets = {frozenset(hubs): tuple(hubs) for hubs in best if hubs and (type(p) is not int or len(hubs) == p)}
+    barred = [members for members in sets if not all(one.allows(members) for one in scenarios)]
+    if barred:
+        logging.getLogger("hubsweep").warning(
+            "robust, %s: %d of the %d best hub sets, such as %s, break the site keys of another scenario, "
+            "and are left out.",
+            *(group, len(barred), len(sets), joined(sets[barred[0]])),
+        )
     for members, hubs in sets.items():
+        if members in barred:
+            continue
         for scenario, own in zip(scenarios, best, strict=True):
             fixed = scenario.case if frozenset(own) == members else scenario.with_hubs(joined(hubs))
             yield Pairing("robust", group, scenario, hubs, fixed)

@@ -94,3 +94,11 @@ def test_robust_solves_each_scenario_with_each_others_hubs(study):
     assert study.sweep() == study.sweep(collect=[3, 30]) == []
     assert len(pairings(study, "robust")) == len(table)
     assert hubsweep.dry_run(study.path, study.store).later == 0
+
+
+def test_robust_leaves_out_a_set_that_a_scenario_forbids(study, caplog):
+    [row] = study.sweep(grid := '[[grid]]\nproblem = "capacitated-multiple"\nn = 7\n')
+    study.sweep(f"{grid}robust = true\nclosed_hubs = {json.dumps(['', row['hubs'][0]])}")
+    table = pairings(study, "robust")
+    assert len(table) == 2 and all(row["hubs"][0] not in pair["used"] for pair in table)
+    assert all(pair["free"] <= pair["objective"] for pair in table) and "1 of the 2 best" in caplog.text
