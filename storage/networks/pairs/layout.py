@@ -98,16 +98,28 @@ def list_header(sheet: Sheet, spec: NetworkSpec) -> Header | None:
 
 
 def matrix_names(sheet: Sheet) -> list[str]:
-    """The names along the top, if a column on the left repeats them, as in a matrix."""
+    """The names along the top, if a column on the left repeats them, as in a matrix.
+
+    Numbers above the names may only count the columns, and may do so differently in another matrix.
+    """
     for head in sheet.heads.values():
         rows = [[clean_name(cell) for cell in row[:HEADING_COLUMNS]] for row in head]
         for top, row in enumerate(head[:TITLE_ROWS]):
-            for left in range(HEADING_COLUMNS):
-                across = [name for name in map(clean_name, row[left + 1 :]) if is_place(name)]
-                down = [below[left] for below in rows[top + 1 :] if len(below) > left and below[left]]
-                shared = len(set(across) & set(down))
-                if shared >= max(2, 0.75 * (len(down) - 1)) and len(set(across)) == len(across):
-                    return across[1:] if across[0] not in down and suggests(across[0], "name") else across
+            if names := _repeated_names(row, rows[top + 1 :]):
+                second = _repeated_names(head[top + 1], rows[top + 2 :])
+                has_words = len(second) == len(names) and all(name[0].isalpha() for name in second)
+                return second if has_words and all(map(str.isdecimal, names)) else names
+    return []
+
+
+def _repeated_names(top: Row, rows: list[list[str]]) -> list[str]:
+    for left in range(HEADING_COLUMNS):
+        across = [name for name in map(clean_name, top[left + 1 :]) if is_place(name)]
+        down = [row[left] for row in rows if len(row) > left and row[left]]
+        shared = len(set(across) & set(down))
+        if shared >= max(2, 0.75 * (len(down) - 1)) and len(set(across)) == len(across):
+            is_heading = suggests(across[0], "name") or suggests(across[0], "no measure")
+            return across[1:] if is_heading and across[0] not in down else across
     return []
 
 

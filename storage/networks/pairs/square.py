@@ -82,8 +82,16 @@ def _under_one_heading(table: Table, nodes: NodeNames, notes: Notes) -> tuple[Ta
     # With a row for every column below it, the row cannot be that of a node whose name is mistyped.
     if counts[label] < len(columns) or not _are_headings(second, [cells[1:] for cells in left]):
         return table, label
-    if table.without_units(label) is not table:
-        return table, label
+    if table.without_units(label) is not table:  # it is skipped as units are
+        found = nodes.find_all(second)
+        if found.min() < 0 or np.array_equal(found, nodes.find_all(table.header)[columns]):
+            return table, label
+        if not notes.beyond_standard:  # as the first release read it
+            notes.warnings.append(
+                f"{table.place}: the two rows of headings name the nodes in different orders, and the upper "
+                "one is taken. Remove the wrong one, and its column."
+            )
+            return table, label
     notes.beyond_standard = True
     notes.facts.append(f"{table.place}: row {table.row_numbers[0]} is a second row of headings.")
     # The numbers beside the names may only count the rows, so the names decide where there are both.

@@ -57,8 +57,8 @@ def parquet_sheet(path: Path) -> Sheet:
 
 def frame_sheet(frame: Any, what: str) -> Sheet:
     """`what` names the argument that `frame` was given for."""
-    if hasattr(frame, "iloc") and hasattr(frame, "columns"):
-        header, arrays = _from_pandas(frame)
+    if hasattr(frame, "iloc"):  # a sum by origin and destination is a Series
+        header, arrays = _from_pandas(frame.to_frame() if frame.ndim == 1 else frame)
     elif hasattr(frame, "__arrow_c_stream__") or isinstance(frame, Mapping):
         try:
             table = frame.to_arrow() if hasattr(frame, "to_arrow") else pa.table(frame)

@@ -1,5 +1,6 @@
 """The coordinates, costs, capacities and states of the nodes that are kept."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,8 @@ from hubsweep.storage.networks.tables.table import Table
 
 AMOUNTS = {"fixed_cost": "cost_column", "capacity": "capacity_column"}
 AXES = (("lon", "lat"), ("x", "y"))
+MINUTES = re.compile(r"(lat|latitude|lon|long|longitude)(m|min|minutes)")
+HEMISPHERES = ({"s"}, {"n", "s"}, {"w"}, {"e", "w"})
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,8 @@ def read_nodes(
     coordinates = None if not axes else _lon_lat(table, axes, notes) if geographic else grid[:, :2]
     if coordinates is not None and not geographic and spec.coordinates is None:
         geographic = _doubt_the_plane(table, axes, coordinates, roads and not measure, notes)
+    if geographic and axes:
+        _doubt_the_degrees(table, columns, notes)
     labels = None
     if identity.label is not None:
         labels = tuple(nodes.cells(identity.label)[row] or identity.names.names[row] for row in kept)
@@ -185,6 +190,21 @@ def _lon_lat(table: Table, both: list[int], notes: Notes) -> Floats:
             )
             notes.faults.append(str(table.error(row, cause)))
     return angles
+
+
+def _doubt_the_degrees(table: Table, columns: dict[str, int], notes: Notes) -> None:
+    """Warn of minutes or hemispheres in columns of their own."""
+    unread = [
+        heading
+        for i, heading in enumerate(table.header)
+        if i not in columns.values()
+        and (MINUTES.fullmatch(plain(heading)) or set(states(table, i)) in HEMISPHERES)
+    ]
+    if unread:
+        notes.warnings.append(
+            f"{table.place}: {listed(unread)} is not read. If that is part of the coordinates, write them as "
+            "decimal degrees, negative in the south and west."
+        )
 
 
 def _doubt_the_plane(table: Table, axes: list[int], points: Floats, only_drawn: bool, notes: Notes) -> bool:

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+import hubsweep
 from tests.storage.networks.samples import load, refusal
 from tests.storage.networks.test_kinds import numbers, save
 
@@ -131,3 +132,30 @@ def test_junctions_that_are_named_like_nodes(tmp_path, caplog):
     for ends, pair in ((("A,c", "c,B", "B,C"), '"c", "C"'), (("A,j", "J,B", "B,C"), '"J", "j"')):
         load(roads(*ends, heading="oneway"), paths="shortest")
         assert f"only in letter case, as {pair}" in caplog.text and '"oneway" is not read' in caplog.text
+
+
+@pytest.mark.parametrize("nodes", [None, "cities.csv", "nodes.csv"])
+def test_numbers_above_the_names_only_count_the_columns(tmp_path, caplog, nodes):
+    flows = ",,1,2,3\n,,A,B,C\n1,A,0,1,2\n2,B,3,0,4\n3,C,5,6,0\n"
+    roads = ",,1,2,3\n,,C,A,B\n1,C,0,20,15\n2,A,20,0,10\n3,B,15,10,0\n"
+    listed = {nodes: "id,city\n1,A\n2,B\n3,C\n"} if nodes else {}
+    network = load(save(tmp_path, {"flows.csv": flows, "distances.csv": roads, **listed}))
+    assert network.names == ("A", "B", "C") and network.flow[0].tolist() == [0, 1, 2]
+    if nodes == "nodes.csv":  # as the first release read it
+        assert network.distance[0].tolist() == [0, 20, 15] and "different orders" in caplog.text
+    else:
+        assert network.distance[0].tolist() == [0, 10, 20]
+
+
+def test_minutes_and_hemispheres_in_columns_of_their_own(tmp_path, caplog):
+    nodes = "name,lat_deg,lat_min,lon,EW\nA,45,30,4,W\nB,51,10,3,E\nC,48,5,2,E\n"
+    load(save(tmp_path, {"nodes.csv": nodes, "flows.csv": FLOWS}))
+    assert '"lat_min", "EW" is not read' in caplog.text
+
+
+def test_a_pandas_series_of_sums():
+    import pandas as pd
+
+    rows = pd.DataFrame({"origin": ["A", "A"], "destination": ["B", "B"], "flow": [1, 2], "km": [9, 9]})
+    flows = rows.groupby(["origin", "destination"])["flow"].sum()
+    assert hubsweep.Network.from_tables(flows=flows, distances=rows).flow[0, 1] == 3
