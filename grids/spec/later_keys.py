@@ -29,8 +29,7 @@ def read_as_options(keys: Collection[str], listed: object, base: Path, place: st
         entry: Mapping[str, Any] = item if isinstance(item, dict) else {"name": item}
         if ".py:" not in (name := str(entry.get("name"))):
             continue
-        file, _, function = name.rpartition(":")
-        for key in sorted(_looked_up(base / file, function).intersection(keys) - entry.keys()):
+        for key in sorted(looked_up(name, base).intersection(keys) - entry.keys()):
             found.add(key)
             logging.getLogger("hubsweep").warning(
                 "%s",
@@ -40,10 +39,11 @@ def read_as_options(keys: Collection[str], listed: object, base: Path, place: st
     return found
 
 
-def _looked_up(path: Path, function: str) -> set[str]:
+def looked_up(method: str, base: Path) -> set[str]:
     """The keys in `options["key"]` and `options.get("key")`. A faulty file is refused when it is planned."""
+    file, _, function = method.rpartition(":")
     try:
-        nodes = list(ast.walk(ast.parse(path.expanduser().read_bytes())))
+        nodes = list(ast.walk(ast.parse((base / Path(file).expanduser()).read_bytes())))
     except (OSError, RuntimeError, SyntaxError, ValueError):
         return set()
     names, keys = {"options"}, set()

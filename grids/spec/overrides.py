@@ -53,12 +53,14 @@ def _with_value(study: Study, key: str, value: Any) -> Study:
         known = [*known_keys(study), *RUN_KEYS, "methods", "seed", "name"]
         raise InputError(f'unknown key "{key}" in the study {study.name}. {suggest(key, known)}')
     any_repeats = any(entry.repeats for grid in study.grids for entry in grid.methods)
-    return replace(study, grids=tuple(_in_grid(grid, key, value, any_repeats) for grid in study.grids))
+    return replace(
+        study, grids=tuple(_in_grid(grid, key, value, any_repeats, study.base) for grid in study.grids)
+    )
 
 
-def _in_grid(grid: Grid, key: str, value: Any, any_repeats: bool) -> Grid:
+def _in_grid(grid: Grid, key: str, value: Any, any_repeats: bool, base: Path) -> Grid:
     if key in ("method", "methods"):
-        return replace(grid, methods=read_methods(grid.problem, value, {}))
+        return replace(grid, methods=read_methods(grid.problem, value, {}, base))
     if key in WHAT_IF_KEYS and not grid.leaves_to_methods(key):
         return replace(grid, **{key: read_what_if(grid.problem, key, value)})
     if grid.takes(key):

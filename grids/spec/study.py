@@ -10,7 +10,7 @@ from typing import Any
 from hubsweep.grids.spec import limits
 from hubsweep.grids.spec.axes import Axis, read_axis
 from hubsweep.grids.spec.error_context import error_context
-from hubsweep.grids.spec.later_keys import first_keys, read_as_options
+from hubsweep.grids.spec.later_keys import first_keys, looked_up, read_as_options
 from hubsweep.solvers.core.errors import InputError, suggest
 from hubsweep.solvers.core.problem import Method, Problem
 from hubsweep.solvers.registry import get_problem, problem_names
@@ -172,7 +172,7 @@ def _read_grid(problem: Problem, keys: dict[str, Any], place: str, base: Path) -
     of_grid = [key for key in keys if key not in own]
     what_if = {key: read_what_if(problem, key, keys.pop(key)) for key in of_grid if key in WHAT_IF_KEYS}
     axes = {key: read_axis(key, keys.pop(key)) for key in of_grid if key in instance_keys}
-    methods = read_methods(problem, listed, keys)
+    methods = read_methods(problem, listed, keys, base)
     for key in keys:
         if key not in RUN_KEYS and not any(
             entry.takes(key) or (key == "files" and entry.files) for entry in methods
@@ -198,14 +198,16 @@ def read_what_if(problem: Problem, key: str, value: object) -> Any:
     return value
 
 
-def read_methods(problem: Problem, listed: object, shared: Mapping[str, Any]) -> tuple[MethodEntry, ...]:
+def read_methods(
+    problem: Problem, listed: object, shared: Mapping[str, Any], base: Path
+) -> tuple[MethodEntry, ...]:
     items = list(listed) if isinstance(listed, list | tuple) else [listed]
     if not items:
         raise InputError('the axis "methods" is empty. Name a method, such as "exact".')
-    return tuple(_read_method(problem, item, shared) for item in items)
+    return tuple(_read_method(problem, item, shared, base) for item in items)
 
 
-def _read_method(problem: Problem, item: object, shared: Mapping[str, Any]) -> MethodEntry:
+def _read_method(problem: Problem, item: object, shared: Mapping[str, Any], base: Path) -> MethodEntry:
     keys: dict[str, Any] = dict(item) if isinstance(item, dict) else {"name": item}
     name = keys.pop("name", None)
     if not isinstance(name, str):
@@ -229,6 +231,8 @@ def _read_method(problem: Problem, item: object, shared: Mapping[str, Any]) -> M
             raise InputError(f'the time_limit of {name} must be seconds, or {{ mean_of = "METHOD" }}.')
     listed = read_axis("files", keys["files"]) if "files" in keys else ()
     files = tuple(path for path in listed if isinstance(path, str))
+    if files and "files" in looked_up(name, base):  # an option of a method that is older than this key
+        files = ()
     if files:  # numbers under that name are an option like any other
         del keys["files"]
     return MethodEntry(

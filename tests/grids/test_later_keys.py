@@ -34,3 +34,11 @@ def test_the_grid_keeps_a_key_that_the_method_sets_or_never_reads(read, caplog):
         "open_hubs"
     ]
     assert not caplog.text
+
+
+def test_files_stays_an_axis_of_a_method_that_reads_it(read, tmp_path):
+    (tmp_path / "grasp.py").write_text(METHOD.replace("top", "files"))
+    assert [job.config.options for job in Plan(read(files=["a", "b"])).jobs()] == [
+        {"files": "a"},
+        {"files": "b"},
+    ]
