@@ -9,6 +9,7 @@ SOURCE = "capacitated-multiple"
 
 _STARTS = {"ls1": runs_of("hill-climb", iterations=100_000), "ls2": runs_of("hill-climb", iterations=1_000)}
 _OTHER_START = "Our first design is another than the paper's."
+_REPEATED = "The paper repeats the gap of LS1's design, though LS2's costs more."
 _MILP = runs_of("milp", start="hill-climb")
 _BRANCHING = runs_of("local-branching", k=30)
 
@@ -36,12 +37,15 @@ def _initial_gap(group: str, figure: str, start: str) -> Column:
         return 100 * (1 - lp.relaxed / first) if first and lp.relaxed is not None else None
 
     def judge(case: Case, lp: Outcome, published: float, ours: float) -> Verdict:
+        def follows_from(cost: float) -> bool:
+            return agree(published, 100 * (1 - (lp.relaxed or 0.0) / cost), 2)
+
         theirs = case.printed[f"{start}_objective"]
         if agree(published, ours, 2):
             return MATCHES, None
         if agree(theirs, first_design(case) or 0.0, 2):
-            return DIFFERS, UNKNOWN
-        same_bound = agree(published, 100 * (1 - (lp.relaxed or 0.0) / theirs), 2)
+            return DIFFERS, _REPEATED if follows_from(case.printed["ls1_objective"]) else UNKNOWN
+        same_bound = follows_from(theirs)
         return NOT_COMPARABLE, _OTHER_START + (" From the paper's, our bound gives its gap." * same_bound)
 
     return Column(group, "GapIni", runs_of("lp"), value, 2, figure, judge)

@@ -53,6 +53,8 @@ def _rows() -> list[Printed]:
         if "optimum" in row:
             row |= {f"{name}_gap": _gap(_printed_cost(row, name), row["optimum"]) for name in _METHODS}
         row["heur2_wins"] = _printed_cost(row, "heur2") < _printed_cost(row, "heur1")
+        if "heur3_hubs" in row:
+            row["heur3_fewest"] = row["heur3_hubs"] <= min(row["heur1_hubs"], row["heur2_hubs"])
     return list(rows.values())
 
 
@@ -181,6 +183,20 @@ def _sizes(allocation: str, method: str) -> Iterator[Statistic]:
     )
 
 
+def _fewest_hubs(case: Case, heur3: Outcome) -> float | None:
+    others = [run.hubs for name in ("heur1", "heur2") if (run := runs_of(name)(case)) and run.hubs]
+    return heur3.hubs <= min(others) if heur3.hubs and len(others) == 2 else None
+
+
+_HEUR3_WINS = Statistic(
+    "S_HEUR3: no more hubs than the other two",
+    Column("", "", runs_of("heur3"), _fewest_hubs, 0, "heur3_fewest"),
+    0,
+    sum,
+    lambda row: row["allocation"] == "single",
+    "79 of 80",
+)
+
 PAPER = Paper(
     SOURCE,
     rows=_rows,
@@ -208,7 +224,10 @@ PAPER = Paper(
             "The sizes of the heuristics' networks",
             "",
             every_row,
-            [line for allocation in _PREFIXES for method in _METHODS for line in _sizes(allocation, method)],
+            [
+                *(line for own in _PREFIXES for method in _METHODS for line in _sizes(own, method)),
+                _HEUR3_WINS,
+            ],
         ),
     ),
 )

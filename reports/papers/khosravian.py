@@ -186,8 +186,8 @@ PAPER = Paper(
         BestDesign(
             "figures-7-9",
             "Figures 7 to 9: the network of N15P3T3 α 0.6 in each period",
-            "On its own draws the paper has hubs at Los Angeles and Memphis, with Detroit in the first "
-            "period and Cleveland after it. It names no budget, and ours has none.",
+            "On its own draws the paper has hubs at 12 (Los Angeles) and 13 (Memphis), with 9 (Detroit) "
+            "in the first period and 6 (Cleveland) after it. It names no budget, and ours has none.",
             _instance(15, 3, 0.6),
         ),
     ),

@@ -185,7 +185,16 @@ PAPER = Paper(
         ),
     ),
     exhibits=tuple(
-        Means(f"figure-{number}", f"Figure {number}: {title}", note, every_row, "approach", measure, shown)
+        Means(
+            f"figure-{number}",
+            f"Figure {number}: {title}",
+            note,
+            every_row,
+            "approach",
+            measure,
+            shown,
+            shown is _LP_GAPS,
+        )
         for number, title, measure, shown, note in (
             (1, "mean LP gap by approach", "100 (optimum − LP) / LP", _LP_GAPS, _LEGEND),
             (
@@ -195,7 +204,13 @@ PAPER = Paper(
                 _SECONDS,
                 "The solvers and computers differ.",
             ),
-            (3, "mean branch-and-bound nodes by approach", "nodes", _NODES, "The solvers differ."),
+            (
+                3,
+                "mean branch-and-bound nodes by approach",
+                "nodes",
+                _NODES,
+                "The solvers differ; HiGHS counts the root.",
+            ),
         )
     ),
 )

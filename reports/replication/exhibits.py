@@ -50,11 +50,15 @@ class FrontsFigure(Fronts):
 
 @dataclass(frozen=True)
 class Means(Exhibit):
-    """A bar for the mean of each column, over the instances that have all the columns."""
+    """A bar for the mean of each column, over the instances that have all the columns.
+
+    Ours and the published ones have `one_scale` where they are comparable.
+    """
 
     axis: str
     measure: str
     columns: Sequence[Column]
+    one_scale: bool
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ def test_a_paper_has_its_whole_grid(study, runs, benchmark_data, tmp_path):
     assert hubsweep.dry_run(study, tmp_path).to_do == runs
 
 
-def test_papers_quick_has_every_method_of_the_papers_and_only_their_instances(benchmark_data):
+def test_papers_quick_has_every_method_of_the_papers_on_their_instances(benchmark_data):
     def methods(jobs):
         return {(job.case.problem_name, job.config.method, str(job.config.options)) for job in jobs}
 
@@ -31,7 +31,11 @@ def test_papers_quick_has_every_method_of_the_papers_and_only_their_instances(be
     whole = [job for study in papers for job in Plan(read_study(study)).jobs()]
     quick = list(Plan(read_study("papers-quick")).jobs())
     assert methods(quick) == methods(job for job in whole if job.config.method != "local-search")
-    assert {job.case.instance_id for job in quick} <= {job.case.instance_id for job in whole}
+    theirs = {job.case.instance_id for job in whole}
+    others = {
+        (job.case.problem_name, job.case.network.n) for job in quick if job.case.instance_id not in theirs
+    }
+    assert others == {("multiperiod-cover", 5)}
 
 
 def test_only_sees_the_default_variant(benchmark_data, tmp_path):

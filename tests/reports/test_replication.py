@@ -169,6 +169,15 @@ def test_each_paper_has_its_own_gap_formula(tmp_path):
     assert not {("AP10LL", "ls1_objective"), ("10LL", "cplex_seconds"), ("10LL", "lp_gap_none")} & set(found)
 
 
+def test_a_gap_that_the_paper_repeats_is_explained(tmp_path):
+    almeida = on("capacitated-multiple", ALMEIDA | {"n": 25})
+    rows = [
+        almeida("hill-climb", 240191.40, options={"iterations": 1000}),
+        almeida("lp", None, "relaxed", bound=95252.3),
+    ]
+    assert "repeats" in verdicts(tmp_path, rows)["AP25LL", "local_branching_initial_gap"]["reason"]
+
+
 def test_a_known_reason_does_not_excuse_another_figure(tmp_path):
     found = verdicts(tmp_path, [on("incomplete-routing", SETAK)("exact", 5e8, "optimal")])
     assert found["CAB.10.5", "optimum"]["reason"] == "No known reason."

@@ -33,7 +33,7 @@ def by_instance_figure(measure: str, places: Sequence[int], panels: Mapping[str,
     values = [value for lines in panels.values() for line in lines.values() for value in line if value]
     for axes in sides:
         if values and log:
-            logarithmic(axes, "y", min(values), max(values))
+            logarithmic(axes, "y", min(values) / 1.3, max(values) * 1.3)
         elif values and max(values) > 0:
             axes.set_ylim(-0.04 * max(values), 1.06 * max(values))
     names = list(next(iter(panels.values())))

@@ -25,7 +25,7 @@ def means_picture(scope: Scope, exhibit: Means, cases: list[Case]) -> Picture | 
     if stopped := sum(entry.outcome.cut_short for column in columns for entry in column):
         note += f" Ours include {counted(stopped, 'run')} that timed out or failed."
     names = [column.heading for column in exhibit.columns]
-    figure = means_figure(exhibit.axis, exhibit.measure, names, panels)
+    figure = means_figure(exhibit.axis, exhibit.measure, names, panels, exhibit.one_scale)
     return Picture(scope.slug(exhibit.slug), exhibit.title, note, figure)
 
 

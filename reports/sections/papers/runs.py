@@ -19,6 +19,7 @@ _TRACES = """
 SELECT run_id, trace, seconds, objective FROM own_runs
 WHERE has_design AND run_id IN (SELECT unnest(?::VARCHAR[]))
 """
+_LEAST_RANGE = 1e-3  # of an axis, relatively: bounds that meet at once differ only by rounding
 _TARGETS = {"within 1% of the optimum": 0.01, "at the optimum": OPTIMALITY_GAP}
 
 
@@ -28,10 +29,11 @@ def iterations_picture(scope: Scope, exhibit: Iterations, cases: list[Case]) -> 
     points = [point for trace in traces.values() for point in trace if point.get("iteration") is not None]
     if not any(point["objective"] is not None or point["bound"] is not None for point in points):
         return None
-    note = (
-        f"{exhibit.note} Ours ends after {counted(points[-1]['iteration'], 'iteration')}, on both objectives."
-    )
+    note = f"{exhibit.note} Ours ends after {counted(points[-1]['iteration'], 'iteration')}."
     figure = convergence_figure({exhibit.method: points}, "iteration", [exhibit.method])
+    low, high = figure.axes[0].get_ylim()
+    if high - low < _LEAST_RANGE * abs(high):
+        figure.axes[0].set_ylim(low - _LEAST_RANGE * abs(low), high + _LEAST_RANGE * abs(high))
     return Picture(scope.slug(exhibit.slug), exhibit.title, note, figure)
 
 
