@@ -56,7 +56,7 @@ def analyse(store: Store, study: str) -> Iterator[Analysis]:
         tables |= {name: work.table(sql(name)) for name in ("summary", "instances", "relaxations", "history")}
         records, papers = read_records(work), match_papers(all_papers(), work, store)
         tables |= {"comparisons": comparisons_table(records), "replication": replication_table(papers)}
-        tables |= {"savings": savings_table(work, store), "regret": work.table(sql("regret"))}
+        tables |= {"savings": savings_table(work, store), "regret": work.table(sql("what_if/regret"))}
         [(planned, ended, open_fronts, conflicts)] = connection.execute(_PROGRESS).fetchall()
         contradictions = [_explain(row) for row in work.rows(sql("contradictions"), MAX_CONTRADICTIONS)]
         if conflicts > MAX_CONTRADICTIONS:

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from hubsweep.solvers.core.errors import InvalidDesign
+from hubsweep.solvers.core.evaluation.verdict import Verdict, judge
 from hubsweep.solvers.core.front import BUDGET, budget_of
 from hubsweep.solvers.core.network import Network
 from hubsweep.solvers.core.problem import Problem
 from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.core.run import Progress, Run, as_design
-from hubsweep.solvers.core.verdict import Verdict, judge
 from hubsweep.solvers.mip.scheduler import reset_scheduler
 from hubsweep.solvers.registry import get_problem
 from hubsweep.solvers.rehearsal import prepare

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from hubsweep.grids.planning.job import Job
-from hubsweep.solvers.core.verdict import FAILED
+from hubsweep.solvers.core.evaluation.verdict import FAILED
 from hubsweep.storage.schema import RUNS
 from hubsweep.tasks.process.isolation import isolation_key
 from hubsweep.tasks.process.supervisor import Attempt, Supervisor

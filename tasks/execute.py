@@ -4,8 +4,8 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 
 from hubsweep.grids.planning.job import Job
+from hubsweep.solvers.core.evaluation.verdict import Status
 from hubsweep.solvers.core.run import Progress
-from hubsweep.solvers.core.verdict import Status
 from hubsweep.tasks.process.messages import Ending
 from hubsweep.tasks.process.supervisor import Attempt, Supervisor
 from hubsweep.tasks.process.watch import Caller

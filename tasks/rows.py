@@ -7,14 +7,14 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from hubsweep.grids.planning.fronts import step_at
-from hubsweep.grids.planning.hashing import canonical
+from hubsweep.grids.planning.identity.hashing import canonical
 from hubsweep.grids.planning.job import Case, Job
+from hubsweep.grids.planning.stages.fronts import step_at
+from hubsweep.solvers.core.evaluation.verdict import Verdict
 from hubsweep.solvers.core.front import BUDGET
 from hubsweep.solvers.core.parameters import axis_values
 from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.core.run import TracePoint
-from hubsweep.solvers.core.verdict import Verdict
 from hubsweep.solvers.direct import Step, judge_steps
 from hubsweep.tasks.origin import code_version, cpu_name
 from hubsweep.tasks.process.supervisor import Attempt

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pyarrow as pa
 
 from hubsweep.solvers.core.errors import InputError, suggest
-from hubsweep.solvers.core.verdict import FAILED
+from hubsweep.solvers.core.evaluation.verdict import FAILED
 from hubsweep.storage.store import Store
 from hubsweep.storage.store.sql import select
 

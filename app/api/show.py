@@ -53,7 +53,7 @@ class RunDesign:
             check_export(self.instance.network, export)
             export_design(self.problem, self.instance, self.design, export)
         if plot:
-            from hubsweep.reports.figures.design import plot_design  # loads Matplotlib
+            from hubsweep.reports.figures.maps.design import plot_design  # loads Matplotlib
 
             plot_design(self.instance.network, self.panels, plot, self.title)
 

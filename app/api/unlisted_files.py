@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator
 
-from hubsweep.grids.planning.own_data import UNLISTED_FILES
+from hubsweep.grids.planning.identity.own_data import UNLISTED_FILES
 from hubsweep.storage.store import Store
 
 _QUERY = f"""

@@ -17,7 +17,7 @@ from hubsweep.flows.execution.progress import SweepProgress
 from hubsweep.grids.planning.job import Job
 from hubsweep.grids.planning.run_queue import RunQueue
 from hubsweep.grids.planning.stored import Ended
-from hubsweep.solvers.core.verdict import Status
+from hubsweep.solvers.core.evaluation.verdict import Status
 from hubsweep.tasks.batch import BatchResult, Done
 from hubsweep.tasks.execute import failed_rows
 from hubsweep.tasks.process.watch import Cancelled

@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields
 from operator import attrgetter
 from typing import Any
 
-from hubsweep.grids.planning.hashing import canonical, digest
-from hubsweep.grids.planning.own_code import OwnCode
+from hubsweep.grids.planning.identity.hashing import canonical, digest
+from hubsweep.grids.planning.identity.own_code import OwnCode
 from hubsweep.solvers.core.front import BUDGET, asks_for_front
 from hubsweep.solvers.core.network import Network
 from hubsweep.solvers.core.problem import Problem

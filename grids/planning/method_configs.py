@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from hubsweep.grids.planning.hashing import canonical
+from hubsweep.grids.planning.identity.hashing import canonical
+from hubsweep.grids.planning.identity.own_code import read_own_method
+from hubsweep.grids.planning.identity.versions import own_version, registered_version
 from hubsweep.grids.planning.job import MethodConfig
-from hubsweep.grids.planning.own_code import read_own_method
-from hubsweep.grids.planning.versions import own_version, registered_version
 from hubsweep.grids.spec import limits
 from hubsweep.grids.spec.axes import combinations
 from hubsweep.grids.spec.study import MethodEntry, Study

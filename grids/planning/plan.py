@@ -10,12 +10,12 @@ from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any
 
-from hubsweep.grids.planning import fixed_hubs, radii
 from hubsweep.grids.planning.blocks import Block, Cases, Source
-from hubsweep.grids.planning.fixed_hubs import Pairing, Scenario
-from hubsweep.grids.planning.hashing import canonical
+from hubsweep.grids.planning.identity.hashing import canonical
 from hubsweep.grids.planning.job import Case, Job, MethodConfig, identify
 from hubsweep.grids.planning.method_configs import expand_configs
+from hubsweep.grids.planning.stages import fixed_hubs, radii
+from hubsweep.grids.planning.stages.fixed_hubs import Pairing, Scenario
 from hubsweep.grids.spec.axes import Axis, Radius, combinations, count, require_modest
 from hubsweep.grids.spec.error_context import error_context
 from hubsweep.grids.spec.filters import Filter, names_of

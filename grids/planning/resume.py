@@ -13,7 +13,7 @@ from hubsweep.grids.planning.plan import Outcome, Plan
 from hubsweep.grids.planning.planned_runs import PlannedRuns
 from hubsweep.grids.planning.run_queue import RunQueue
 from hubsweep.grids.planning.stored import Ended, StoredRun, StoredRuns
-from hubsweep.solvers.core.verdict import FAILED
+from hubsweep.solvers.core.evaluation.verdict import FAILED
 from hubsweep.storage.schema import STUDY_RUNS
 from hubsweep.storage.store import Store
 

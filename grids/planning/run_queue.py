@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from hubsweep.grids.planning.fronts import FRONT_WALKS, is_walked, next_steps
 from hubsweep.grids.planning.job import Job
 from hubsweep.grids.planning.plan import Plan
+from hubsweep.grids.planning.stages.fronts import FRONT_WALKS, is_walked, next_steps
 from hubsweep.grids.planning.stored import Ended, Reason, StoredRuns, mean_time
-from hubsweep.solvers.core.verdict import FAILED
+from hubsweep.solvers.core.evaluation.verdict import FAILED
 
 
 @dataclass

@@ -12,10 +12,10 @@ from functools import lru_cache
 from statistics import fmean
 from typing import Literal
 
-from hubsweep.grids.planning.hashing import canonical
+from hubsweep.grids.planning.identity.hashing import canonical
 from hubsweep.grids.planning.job import Job
 from hubsweep.grids.spec import limits
-from hubsweep.solvers.core.verdict import FAILED
+from hubsweep.solvers.core.evaluation.verdict import FAILED
 
 Reason = Literal["new", "method changed", "limit raised", "limit lowered", "failed"]
 

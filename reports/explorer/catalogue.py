@@ -7,7 +7,7 @@ from typing import Any
 from hubsweep.reports.analysis import Analysis
 from hubsweep.reports.explorer.drawings import FRAME, Drawings
 from hubsweep.reports.figures.canvas import COLOURS, GREY, INK
-from hubsweep.reports.figures.design import BORDER, LAND, SEA, SPOKE
+from hubsweep.reports.figures.maps.design import BORDER, LAND, SEA, SPOKE
 from hubsweep.reports.formats import (
     amount,
     instance_name,

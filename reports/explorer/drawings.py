@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hubsweep.reports.figures.positions import lay_out
+from hubsweep.reports.figures.maps.positions import lay_out
 from hubsweep.reports.formats import shorten
 from hubsweep.solvers.core.design import Panel
 from hubsweep.solvers.core.network import Network

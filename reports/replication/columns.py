@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from hubsweep.reports.replication.layout import Case, Column, Outcome, Source, best
-from hubsweep.solvers.core.verdict import OPTIMALITY_GAP
+from hubsweep.solvers.core.evaluation.verdict import OPTIMALITY_GAP
 
 MATCHES = "matches"
 BETTER = "ours is better and checked"

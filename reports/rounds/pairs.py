@@ -2,7 +2,7 @@
 
 from duckdb import DuckDBPyConnection
 
-from hubsweep.solvers.core.verdict import CLAIM_TOLERANCE, FAILED, OPTIMALITY_GAP
+from hubsweep.solvers.core.evaluation.verdict import CLAIM_TOLERANCE, FAILED, OPTIMALITY_GAP
 
 # Two proofs may each be off by the optimality gap.
 _TOLERANCE = max(CLAIM_TOLERANCE, 2 * OPTIMALITY_GAP)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from hubsweep.reports.analysis import Analysis
 from hubsweep.reports.document import Field, Picture, Section, Table, Tone, tabulate
-from hubsweep.reports.figures.design import design_figure
+from hubsweep.reports.figures.maps.design import design_figure
 from hubsweep.reports.figures.regret import Loss, regret_figure
 from hubsweep.reports.formats import amount, number, percent, shorten
 from hubsweep.reports.stored_designs import stored_designs

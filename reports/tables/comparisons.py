@@ -12,7 +12,7 @@ from hubsweep.reports.tables.configurations import Configuration
 from hubsweep.reports.tables.statistics import LEVEL, MIN_INSTANCES, holm, mean_interval, signed_rank_p
 from hubsweep.reports.tables.workspace import Row, Workspace, sql
 from hubsweep.solvers.core.arrays import Floats
-from hubsweep.solvers.core.verdict import OPTIMALITY_GAP
+from hubsweep.solvers.core.evaluation.verdict import OPTIMALITY_GAP
 
 NOT_ENOUGH_DATA = "not enough data"
 NO_DIFFERENCE = "no significant difference"

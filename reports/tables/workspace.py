@@ -10,9 +10,9 @@ import duckdb
 import pyarrow as pa
 
 from hubsweep.reports.tables.configurations import Configuration, as_table, name_configurations
+from hubsweep.solvers.core.evaluation.verdict import CLAIM_TOLERANCE, FAILED, OPTIMALITY_GAP
 from hubsweep.solvers.core.front import BUDGET
 from hubsweep.solvers.core.parameters import AXES
-from hubsweep.solvers.core.verdict import CLAIM_TOLERANCE, FAILED, OPTIMALITY_GAP
 from hubsweep.storage.networks import NetworkSpec
 
 Row = dict[str, Any]
@@ -78,7 +78,7 @@ class Workspace:
 
 def sql(name: str) -> str:
     """The text of `sql/NAME.sql`, with our own constants filled in. Users' text goes in as parameters."""
-    text = files(__package__).joinpath("sql", f"{name}.sql").read_text(encoding="utf-8")
+    text = files(__package__).joinpath(f"sql/{name}.sql").read_text(encoding="utf-8")
     return re.sub(r"@([A-Z_]+)", lambda found: _CONSTANTS[found[1]], text)
 
 
@@ -96,7 +96,7 @@ def prepare(connection: duckdb.DuckDBPyConnection, study: str) -> Workspace:
     configurations = name_configurations(found)
     connection.register("configs", as_table(configurations))
     connection.execute(sql("score"))
-    connection.execute(sql("fixed_results"))
+    connection.execute(sql("what_if/fixed_results"))
     connection.execute(sql("integrals"))
     connection.execute("RESET disabled_optimizers")
     return Workspace(connection, configurations)

@@ -12,7 +12,7 @@ FIXED_PARTS = ("hubs", "links")
 
 def savings_table(work: Workspace, store: Store) -> pa.Table:
     """The split is null where a problem names no parts, or maximises and so has no costs to split."""
-    table = work.table(sql("savings"))
+    table = work.table(sql("what_if/savings"))
     rows = table.select(["baseline_run_id", "best_run_id", "saving", "maximise"]).to_pylist()
     split = [row for row in rows if row["saving"] is not None and not row["maximise"]]
     run_ids = {row[key] for row in split for key in ("baseline_run_id", "best_run_id")}

@@ -8,7 +8,7 @@ from hubsweep.solvers.capacitated_multiple.checker import routes_of, unit_costs
 from hubsweep.solvers.capacitated_multiple.design import CapacitatedDesign
 from hubsweep.solvers.capacitated_multiple.instance import NAME, Instance
 from hubsweep.solvers.core.design import Link, Panel
-from hubsweep.solvers.core.routed_flow import flow_on_legs
+from hubsweep.solvers.core.evaluation.routed_flow import flow_on_legs
 
 
 def panels(instance: Instance, design: CapacitatedDesign) -> tuple[Panel, ...]:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubsweep.solvers.core.allocation_check import check_allocation
 from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.core.design import Score
 from hubsweep.solvers.core.errors import InvalidDesign
+from hubsweep.solvers.core.evaluation.allocation_check import check_allocation
 from hubsweep.solvers.hub_center.design import HubCenterDesign
 from hubsweep.solvers.hub_center.instance import Instance
 

@@ -8,6 +8,7 @@ import numpy as np
 from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.core.design import Score
 from hubsweep.solvers.core.errors import InvalidDesign
+from hubsweep.solvers.core.evaluation.allocation_check import check_allocation
 from hubsweep.solvers.hub_median.design import MedianDesign
 from hubsweep.solvers.hub_median.instance import Instance
 
@@ -60,16 +61,10 @@ def _checked_hubs(instance: Instance, design: MedianDesign) -> tuple[int, ...]:
 
 
 def _check_allocation(instance: Instance, design: MedianDesign) -> None:
-    names, hub_of, hubs = instance.network.names, design.hub_of, set(design.hubs)
-    if len(hub_of) != len(names):
-        raise InvalidDesign(f"hub_of has {len(hub_of)} entries for {len(names)} nodes")
-    for i, hub in enumerate(hub_of):
-        if not 0 <= hub < len(names):
-            raise InvalidDesign(f'"{names[i]}" is allocated to node {hub}, which does not exist')
-        if hub not in hubs:
-            raise InvalidDesign(f'"{names[i]}" is allocated to "{names[hub]}", which is no hub')
-        if i in hubs and hub != i:
-            raise InvalidDesign(f'the hub "{names[i]}" is allocated to "{names[hub]}", and not to itself')
+    names, hub_of = instance.network.names, design.hub_of
+    if unknown := [hub for hub in hub_of if not 0 <= hub < len(names)]:
+        raise InvalidDesign(f"hub_of names node {unknown[0]}, which does not exist")
+    check_allocation(names, design.hubs, hub_of, single=True)
     loads = np.bincount(hub_of, weights=instance.outflow, minlength=len(names))
     if (full := np.flatnonzero(loads > instance.max_load)).size:
         hub = int(full[0])

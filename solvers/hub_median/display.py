@@ -6,7 +6,7 @@ from itertools import combinations, product
 import numpy as np
 
 from hubsweep.solvers.core.design import Link, Panel
-from hubsweep.solvers.core.routed_flow import flow_on_legs, with_flows
+from hubsweep.solvers.core.evaluation.routed_flow import flow_on_legs, with_flows
 from hubsweep.solvers.hub_median.checker import routes
 from hubsweep.solvers.hub_median.design import MedianDesign
 from hubsweep.solvers.hub_median.instance import Instance

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubsweep.solvers.core.allocation_check import check_allocation
 from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.core.design import Score
 from hubsweep.solvers.core.errors import InvalidDesign
+from hubsweep.solvers.core.evaluation.allocation_check import check_allocation
 from hubsweep.solvers.incomplete_cover.design import IncompleteCoverDesign
 from hubsweep.solvers.incomplete_cover.instance import Instance
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from hubsweep.solvers.core.arrays import Ints
 from hubsweep.solvers.core.design import Link, Panel
-from hubsweep.solvers.core.routed_flow import with_flows
+from hubsweep.solvers.core.evaluation.routed_flow import with_flows
 from hubsweep.solvers.incomplete_routing.checker import unit_costs
 from hubsweep.solvers.incomplete_routing.design import RoutingDesign
 from hubsweep.solvers.incomplete_routing.instance import Instance

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubsweep.solvers.core.design import Link, Panel
-from hubsweep.solvers.core.routed_flow import flow_on_legs, with_flows
+from hubsweep.solvers.core.evaluation.routed_flow import flow_on_legs, with_flows
 from hubsweep.solvers.multimodal_cover.checker import cheapest_trips, hub_loads
 from hubsweep.solvers.multimodal_cover.design import MultimodalDesign
 from hubsweep.solvers.multimodal_cover.instance import COMBINATIONS, Instance

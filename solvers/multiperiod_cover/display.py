@@ -6,7 +6,7 @@ from itertools import combinations, permutations
 import numpy as np
 
 from hubsweep.solvers.core.design import Link, Panel
-from hubsweep.solvers.core.routed_flow import flow_on_legs, with_flows
+from hubsweep.solvers.core.evaluation.routed_flow import flow_on_legs, with_flows
 from hubsweep.solvers.multiperiod_cover.checker import path_lengths
 from hubsweep.solvers.multiperiod_cover.design import MultiperiodDesign
 from hubsweep.solvers.multiperiod_cover.instance import Instance

@@ -4,7 +4,7 @@ Each is below `OPTIMALITY_GAP`, so a search that has pruned everything has a bou
 They differ since a bound's rounding error depends on how it is computed.
 """
 
-from hubsweep.solvers.core.verdict import OPTIMALITY_GAP
+from hubsweep.solvers.core.evaluation.verdict import OPTIMALITY_GAP
 
 ITERATIVE_BOUND_GAP = OPTIMALITY_GAP / 4
 """For a bound from a first-order method, which reaches its limit only slowly."""

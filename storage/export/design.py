@@ -9,9 +9,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from hubsweep.solvers.core.capacity_use import panels_with_capacities
 from hubsweep.solvers.core.design import Design, Panel
 from hubsweep.solvers.core.errors import InputError
+from hubsweep.solvers.core.evaluation.capacity_use import panels_with_capacities
 from hubsweep.solvers.core.network import Network
 from hubsweep.solvers.core.problem import Problem
 from hubsweep.storage.export.csv_text import safe_cell

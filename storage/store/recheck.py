@@ -7,7 +7,7 @@ from typing import Any
 
 from hubsweep.solvers.core.design import Score
 from hubsweep.solvers.core.errors import InvalidDesign
-from hubsweep.solvers.core.verdict import CLAIM_TOLERANCE, OPTIMALITY_GAP, close
+from hubsweep.solvers.core.evaluation.verdict import CLAIM_TOLERANCE, OPTIMALITY_GAP, close
 from hubsweep.solvers.registry import get_problem
 from hubsweep.storage.rebuild import rebuild_instance
 from hubsweep.storage.store.designs.check import design_faults, node_faults

@@ -10,7 +10,7 @@ from functools import partial
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hubsweep.solvers.core.verdict import FAILED
+from hubsweep.solvers.core.evaluation.verdict import FAILED
 from hubsweep.storage.schema import STUDY_RUNS
 from hubsweep.storage.store.store import Store
 from hubsweep.storage.store.tables import parquet, plans

@@ -7,8 +7,8 @@ import sys
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-from hubsweep.grids.planning.hashing import digest
-from hubsweep.grids.planning.own_code import OwnCode, SourceFile
+from hubsweep.grids.planning.identity.hashing import digest
+from hubsweep.grids.planning.identity.own_code import OwnCode, SourceFile
 
 
 class _Shipped(importlib.abc.MetaPathFinder, importlib.abc.Loader):
@@ -50,7 +50,7 @@ def install(code: OwnCode) -> str:
         sys.modules.pop(name, None)
     _shipped.files = modules
     if any("numba" in file.text for file in code.files):
-        from hubsweep.solvers.search.kernel_cache import separate_numba_cache  # loads Numba
+        from hubsweep.solvers.search.jit.kernel_cache import separate_numba_cache  # loads Numba
 
         separate_numba_cache(digest(*(part for file in code.files for part in (file.path, file.text))))
     return [*modules][-1]

@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hubsweep.grids.planning.own_code import OwnCode
-from hubsweep.grids.planning.own_data import UNLISTED_FILES
+from hubsweep.grids.planning.identity.own_code import OwnCode
+from hubsweep.grids.planning.identity.own_data import UNLISTED_FILES
 from hubsweep.solvers.core.result import Result
 
 _MOST = 5

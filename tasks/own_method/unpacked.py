@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import platformdirs
 
-from hubsweep.grids.planning.own_code import OwnCode
+from hubsweep.grids.planning.identity.own_code import OwnCode
 from hubsweep.tasks.own_method.importer import modules_of
 
 UNUSED_DAYS = 30

@@ -18,9 +18,9 @@ import numpy as np
 
 from hubsweep.grids.planning.job import MethodConfig
 from hubsweep.solvers.core.errors import InvalidDesign
+from hubsweep.solvers.core.evaluation.verdict import Status
 from hubsweep.solvers.core.problem import Problem
 from hubsweep.solvers.core.run import Run
-from hubsweep.solvers.core.verdict import Status
 from hubsweep.solvers.direct import call
 from hubsweep.solvers.registry import get_problem
 from hubsweep.solvers.timing.clock import Clock

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from hubsweep.grids.planning.job import MethodConfig
+from hubsweep.solvers.core.evaluation.verdict import Status
 from hubsweep.solvers.core.result import Result
-from hubsweep.solvers.core.verdict import Status
 
 
 class Order(NamedTuple):

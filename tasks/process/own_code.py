@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from functools import lru_cache
 
-from hubsweep.grids.planning.own_code import OwnCode
+from hubsweep.grids.planning.identity.own_code import OwnCode
 from hubsweep.tasks.own_method import importer, unpacked
 from hubsweep.tasks.own_method.unlisted import UnlistedFiles
 

@@ -6,9 +6,9 @@ import pytest
 from pydantic import create_model
 
 import hubsweep
-from hubsweep.grids.planning.own_code import read_own_method
+from hubsweep.grids.planning.identity.own_code import read_own_method
+from hubsweep.grids.planning.identity.versions import own_version
 from hubsweep.grids.planning.plan import Plan
-from hubsweep.grids.planning.versions import own_version
 from hubsweep.grids.spec import study
 from hubsweep.solvers.registry import get_problem
 

@@ -8,8 +8,8 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from hubsweep.reports.figures.canvas import styled
-from hubsweep.reports.figures.design import design_figure, plot_design
-from hubsweep.reports.figures.positions import from_distances
+from hubsweep.reports.figures.maps.design import design_figure, plot_design
+from hubsweep.reports.figures.maps.positions import from_distances
 from hubsweep.solvers.core.design import Link, Panel
 from hubsweep.solvers.core.errors import InputError
 from hubsweep.storage.networks import NetworkSpec, load_network

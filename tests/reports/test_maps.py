@@ -10,9 +10,9 @@ from fontTools.pens.ttGlyphPen import TTGlyphPen
 from matplotlib import font_manager
 
 from hubsweep.reports.figures import fonts
-from hubsweep.reports.figures.design import plot_design
-from hubsweep.reports.figures.positions import lay_out
-from hubsweep.reports.figures.projection import Azimuthal, EqualEarth
+from hubsweep.reports.figures.maps.design import plot_design
+from hubsweep.reports.figures.maps.positions import lay_out
+from hubsweep.reports.figures.maps.projection import Azimuthal, EqualEarth
 from hubsweep.solvers.core.design import Panel
 from tests.solvers.strategies import make_network
 

@@ -3,7 +3,7 @@
 import pytest
 
 import hubsweep
-from hubsweep.solvers.core.verdict import FAILED
+from hubsweep.solvers.core.evaluation.verdict import FAILED
 
 PROBLEMS = hubsweep.catalog().problems
 every_method = pytest.mark.parametrize(

@@ -16,7 +16,9 @@ STUDY, STORE = SAVED / "study.toml", SAVED / "results"
 RAISED = {
     ("incomplete-cover", "heur1"),
     ("incomplete-cover", "heur2"),
+    ("incomplete-routing", "exact"),
     ("multiperiod-cover", "benders"),
+    ("multiperiod-cover", "exact"),
 }
 """The methods whose versions were raised since, as (problem, method). Only their runs are to do."""
 

@@ -42,7 +42,7 @@ def solve(
     from hubsweep.cli.solve.answer import Outputs
     from hubsweep.cli.solve.pipe import outliving_the_reader
     from hubsweep.grids.spec.axes import read_assignments
-    from hubsweep.solvers.core.verdict import FAILED
+    from hubsweep.solvers.core.evaluation.verdict import FAILED
     from hubsweep.tasks.execute import COMPILING_NOTICE
     from hubsweep.tasks.process.supervisor import Supervisor
 

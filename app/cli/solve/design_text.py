@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def print_design(problem: Problem, instance: Any, design: Design, pairs: bool = False) -> None:
     """Print hubs, allocations and links for each period, then the costs and, if asked, each pair's route."""
-    from hubsweep.solvers.core.capacity_use import panels_with_capacities
+    from hubsweep.solvers.core.evaluation.capacity_use import panels_with_capacities
 
     network, panels = instance.network, panels_with_capacities(problem, instance, design)
     for t, panel in enumerate(panels):

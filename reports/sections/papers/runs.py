@@ -6,14 +6,14 @@ from math import inf
 
 from hubsweep.reports.document import Picture
 from hubsweep.reports.figures.convergence import Trace, convergence_figure
-from hubsweep.reports.figures.design import design_figure
+from hubsweep.reports.figures.maps.design import design_figure
 from hubsweep.reports.figures.papers.time_to_target import time_to_target_figure
 from hubsweep.reports.formats import counted, number
 from hubsweep.reports.replication.exhibits import BestDesign, Iterations, TimeToTarget
 from hubsweep.reports.replication.layout import Case
 from hubsweep.reports.sections.scope import Scope
 from hubsweep.reports.stored_designs import stored_designs
-from hubsweep.solvers.core.verdict import OPTIMALITY_GAP
+from hubsweep.solvers.core.evaluation.verdict import OPTIMALITY_GAP
 
 _TRACES = """
 SELECT run_id, trace, seconds, objective FROM own_runs

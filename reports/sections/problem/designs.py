@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from hubsweep.reports.document import Picture
-from hubsweep.reports.figures.design import design_figure
+from hubsweep.reports.figures.maps.design import design_figure
 from hubsweep.reports.formats import counted, instance_name, number
 from hubsweep.reports.sections.scope import Scope
 from hubsweep.reports.stored_designs import StoredDesign, stored_designs

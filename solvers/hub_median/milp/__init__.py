@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from hubsweep.solvers.core.arrays import Floats
+from hubsweep.solvers.core.evaluation.verdict import OPTIMALITY_GAP, close
 from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.core.run import Run
-from hubsweep.solvers.core.verdict import OPTIMALITY_GAP, close
 from hubsweep.solvers.hub_median.instance import Instance
 from hubsweep.solvers.hub_median.milp import flow, path
 from hubsweep.solvers.hub_median.milp.location import LocationModel

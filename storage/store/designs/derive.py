@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hubsweep.solvers.core.capacity_use import panels_with_capacities
 from hubsweep.solvers.core.design import Score
+from hubsweep.solvers.core.evaluation.capacity_use import panels_with_capacities
 from hubsweep.solvers.registry import BUILT_IN, get_problem
 from hubsweep.storage.rebuild import rebuild_instance
 from hubsweep.storage.schema import DESIGN_INDEX, DESIGN_TABLES

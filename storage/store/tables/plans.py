@@ -9,7 +9,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hubsweep.solvers.core.verdict import FAILED
+from hubsweep.solvers.core.evaluation.verdict import FAILED
 from hubsweep.storage.store.tables import parquet
 from hubsweep.storage.store.tables.folder import Folder
 from hubsweep.storage.store.tables.runs import copied_ids, first_of_each, joined, repeated, without

@@ -6,7 +6,7 @@ from functools import partial
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hubsweep.solvers.core.verdict import FAILED
+from hubsweep.solvers.core.evaluation.verdict import FAILED
 from hubsweep.storage.store.tables import parquet
 from hubsweep.storage.store.tables.folder import Folder
 from hubsweep.storage.store.tables.id_hashes import any_repeated

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from hubsweep.grids.planning.plan import Plan
 from hubsweep.grids.spec.study import read_study
-from hubsweep.solvers.core import verdict
+from hubsweep.solvers.core.evaluation import verdict
 from hubsweep.solvers.direct import solve_network
 from hubsweep.solvers.search import jit
 

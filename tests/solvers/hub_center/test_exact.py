@@ -3,9 +3,9 @@ from itertools import count
 import pytest
 from hypothesis import given
 
+from hubsweep.solvers.core.evaluation.verdict import judge
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.core.settings import NoOptions
-from hubsweep.solvers.core.verdict import judge
 from hubsweep.solvers.hub_center import PROBLEM, exact
 from hubsweep.solvers.hub_center.exact.search_params import DEFAULTS, SearchParams
 from hubsweep.storage.networks import NetworkSpec, load_network

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hubsweep.solvers.core.evaluation.verdict import judge
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.core.settings import NoOptions
-from hubsweep.solvers.core.verdict import judge
 from hubsweep.solvers.direct import solve_network
 from hubsweep.solvers.hub_median import PROBLEM
 from hubsweep.solvers.hub_median.exact import multiple

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hubsweep import Network, solve_network
+from hubsweep.solvers.core.evaluation.verdict import judge
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.core.settings import NoOptions
-from hubsweep.solvers.core.verdict import judge
 from hubsweep.solvers.hub_median import PROBLEM
 from hubsweep.solvers.hub_median.exact import single
 from hubsweep.solvers.hub_median.exact.single import potentials

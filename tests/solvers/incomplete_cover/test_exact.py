@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hubsweep.solvers.core.evaluation.verdict import judge
 from hubsweep.solvers.core.network import Network
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.core.settings import NoOptions
-from hubsweep.solvers.core.verdict import judge
 from hubsweep.solvers.incomplete_cover import PROBLEM, exact
 from hubsweep.solvers.incomplete_cover.exact import coverage
 from hubsweep.solvers.incomplete_cover.exact.candidate_network import design_of

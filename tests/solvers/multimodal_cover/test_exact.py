@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hubsweep.solvers.core.evaluation.verdict import judge
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.core.settings import NoOptions
-from hubsweep.solvers.core.verdict import judge
 from hubsweep.solvers.multimodal_cover import PROBLEM, exact
 from hubsweep.solvers.multimodal_cover.exact import hub_sets
 from hubsweep.solvers.multimodal_cover.exact.allocation import search_sets

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from os.path import abspath
 from pathlib import Path
 
-from hubsweep.grids.planning.own_data import DataFile, read_data_files
+from hubsweep.grids.planning.identity.own_data import DataFile, read_data_files
 from hubsweep.solvers.core.errors import InputError, suggest
 
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)

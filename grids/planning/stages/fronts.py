@@ -7,7 +7,7 @@ can run in parallel, the range of budgets is cut into walks, each of which ends 
 from dataclasses import replace
 from itertools import pairwise
 
-from hubsweep.grids.planning.hashing import digest
+from hubsweep.grids.planning.identity.hashing import digest
 from hubsweep.grids.planning.job import Job
 
 FRONT_WALKS = 4

@@ -14,8 +14,8 @@ from matplotlib.patches import Rectangle
 
 from hubsweep.reports.figures.canvas import COLOURS, GREY, INK, render, styled
 from hubsweep.reports.figures.fonts import warn_of_lacking
-from hubsweep.reports.figures.labels import place_labels, text_size
-from hubsweep.reports.figures.positions import lay_out
+from hubsweep.reports.figures.maps.labels import place_labels, text_size
+from hubsweep.reports.figures.maps.positions import lay_out
 from hubsweep.reports.formats import shorten
 from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.core.design import Panel

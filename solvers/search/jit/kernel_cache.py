@@ -26,7 +26,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.types.containers import BaseTuple, List, ListType
 from numba.extending import is_jitted
 
-from hubsweep.solvers.search.compile_lock import compile_lock
+from hubsweep.solvers.search.jit.compile_lock import compile_lock
 from hubsweep.solvers.timing import clock
 
 UNUSED_DAYS = 90

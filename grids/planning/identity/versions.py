@@ -9,8 +9,8 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from hubsweep.grids.planning.hashing import digest
-from hubsweep.grids.planning.own_code import OwnCode
+from hubsweep.grids.planning.identity.hashing import digest
+from hubsweep.grids.planning.identity.own_code import OwnCode
 from hubsweep.solvers.core.errors import InputError
 from hubsweep.solvers.core.problem import Method
 

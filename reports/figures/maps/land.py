@@ -15,7 +15,7 @@ import numpy as np
 import shapefile
 import shapely
 
-from hubsweep.reports.figures.projection import Azimuthal, EqualEarth, Projection
+from hubsweep.reports.figures.maps.projection import Azimuthal, EqualEarth, Projection
 from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.core.errors import InputError
 

@@ -5,7 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from hubsweep.solvers.search.kernel_cache import KernelCache
+from hubsweep.solvers.search.jit.kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from hubsweep.grids.planning.blocks import Source
-from hubsweep.grids.planning.hashing import digest
+from hubsweep.grids.planning.identity.hashing import digest
 from hubsweep.grids.planning.job import Case, MethodConfig
 from hubsweep.grids.spec.study import MethodEntry
 from hubsweep.solvers.core.errors import InputError

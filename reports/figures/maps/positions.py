@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubsweep.reports.figures.land import land
-from hubsweep.reports.figures.projection import Projection, fitting_projection, unwrapped
+from hubsweep.reports.figures.maps.land import land
+from hubsweep.reports.figures.maps.projection import Projection, fitting_projection, unwrapped
 from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.core.network import Network
 
