@@ -16,7 +16,7 @@ from hubsweep.solvers.incomplete_routing.exact.design_variables import FIXED_0, 
 from hubsweep.solvers.incomplete_routing.exact.potentials import multiplier_sums as sums
 from hubsweep.solvers.incomplete_routing.exact.potentials.commodities import Commodities
 from hubsweep.solvers.incomplete_routing.exact.potentials.rooted_links import rooted_link_sums
-from hubsweep.solvers.incomplete_routing.exact.potentials.rows import Rows
+from hubsweep.solvers.incomplete_routing.exact.potentials.rows import NO_HUB, REACH, Rows
 from hubsweep.solvers.incomplete_routing.problem_data import ProblemData
 
 
@@ -37,13 +37,14 @@ class Point(NamedTuple):
 class Profits(NamedTuple):
     """Multipliers less cost: of each hub alone, of `spoke[i, k]`, and of each link's two halves.
 
-    With roots, `forward[root, link]` is the direction that was taken.
+    `direct` is the share of each flow on a direct link. With roots, `forward[root, link]` is the direction.
     """
 
     constant: float
     hub: Floats
     spoke: Floats
     half_link: Floats
+    direct: Floats
     forward: Floats
 
 
@@ -72,6 +73,8 @@ class Dual:
         self.length = data.distance[self.link_nodes]
         self.distance = np.ascontiguousarray(data.distance[:, self.hubs])
         self.spoke_cost = np.where(spokes[:, self.hubs] == FIXED_0, np.inf, data.link_rate * self.distance)
+        is_hub = hubs == FIXED_1
+        self.direct_unit = np.where(is_hub[:, None] | is_hub, np.inf, data.direct_unit)
         self.spoke_is_built = spokes[:, self.hubs] == FIXED_1
         self.half_is_built = np.column_stack([links[self.link_nodes] == FIXED_1] * 2)
         # The rows' columns are the spokes, with each hub in place of its spoke to itself, then the links.
@@ -82,20 +85,27 @@ class Dual:
         hubs[self.hubs], links[self.link_nodes] = numbers[self.own], numbers.size + np.arange(len(self.ends))
         self.rows = rows.renumbered(column)
 
-    def reach(self, row: Floats) -> Floats:
-        """A view of the last block of `rooted_rows`."""
-        return row[-(self.n**2) :].reshape(self.n, self.n)
+    def blocks(self, row: Floats) -> Floats:
+        """A view of the three blocks of `rooted_rows`."""
+        return row[-3 * self.n**2 :].reshape(3, self.n, self.n)
+
+    def _priced_direct_unit(self, point: Point) -> Floats:
+        """With roots, a direct link is in the row of each of its ends. Its pair's units share that cost."""
+        if not self.rooted:
+            return self.direct_unit
+        multiplier, weight = self.blocks(point.row)[NO_HUB], self.data.weight
+        return self.direct_unit + (multiplier + multiplier.T) / np.where(weight > 0, weight, 1.0)
 
     def profits(self, point: Point, corner: sums.Corner, turn_width: Floats, end_slope: Floats) -> Profits:
         """In the precision of `point.at_hub`. Subtracts the constant's derivatives from `end_slope`."""
         data, groups, rows, precision = self.data, self.groups, self.rows, point.at_hub.dtype
         size, unit_cost = self.distance.size, (data.alpha * self.length).astype(precision)
         from_rows = np.bincount(rows.column, point.row[rows.row] * rows.coefficient, size + len(self.ends))
-        lengths = sums.path_lengths(groups, data.direct_unit, point.at_end, corner, end_slope)
+        lengths, direct = sums.path_lengths(groups, self._priced_direct_unit(point), point.at_end, corner, end_slope)
         spoke = sums.spoke_sums(groups, point.at_hub, point.at_end, self.distance.astype(precision), corner)
         spoke = spoke + from_rows[:size].reshape(spoke.shape)
         if self.rooted:
-            reach = self.reach(point.row).take(self.hubs, axis=1)
+            reach = self.blocks(point.row)[REACH].take(self.hubs, axis=1)
             reach[self.own] = 0.0
             link, forward = rooted_link_sums(
                 groups.flow, point.at_hub, reach, self.ends, unit_cost, corner, turn_width
@@ -109,6 +119,7 @@ class Dual:
             spoke[self.own] - data.hub_cost[self.hubs],
             spoke - self.spoke_cost,
             np.column_stack([half + point.shift, half - point.shift]),
+            direct,
             forward,
         )
 

@@ -147,16 +147,19 @@ def link_slopes(
 @summing_kernel
 def path_lengths(
     groups: Commodities, direct_unit: Floats, at_end: Floats, corner: Corner, end_slope: Floats
-) -> float:
-    """The flows times the rise between their ends, or a direct link if cheaper. Subtracts the derivatives."""
-    total, weight = 0.0, groups.flow
-    for i in range(len(weight)):
-        for j in range(len(weight)):
-            if weight[i, j] > 0:
+) -> tuple[float, Floats]:
+    """The flows times the rise between their ends, or a direct link if cheaper; and the share that takes it.
+
+    Subtracts the derivatives from `end_slope`.
+    """
+    total, flow, direct = 0.0, groups.flow, np.zeros(direct_unit.shape)
+    for i in range(len(flow)):
+        for j in range(len(flow)):
+            if flow[i, j] > 0:
                 start, end = (0, i, groups.cluster[j]), (1, j, groups.cluster[i])
                 rise = np.float64(at_end[end]) - at_end[start]
-                total += weight[i, j] * (rise - ramp(rise - direct_unit[i, j], corner))
-                flow = weight[i, j] * (1 - ramp_slope(rise - direct_unit[i, j], corner))
-                end_slope[start] += flow
-                end_slope[end] -= flow
-    return total
+                total += flow[i, j] * (rise - ramp(rise - direct_unit[i, j], corner))
+                direct[i, j] = ramp_slope(rise - direct_unit[i, j], corner)
+                end_slope[start] += flow[i, j] * (1 - direct[i, j])
+                end_slope[end] -= flow[i, j] * (1 - direct[i, j])
+    return total, direct

@@ -9,6 +9,9 @@ from hubsweep.solvers.incomplete_routing.exact.design_variables import planes
 from hubsweep.solvers.incomplete_routing.exact.side_constraints import side_constraints
 from hubsweep.solvers.incomplete_routing.problem_data import ProblemData
 
+EXCLUSION, NO_HUB, REACH = range(3)
+"""The blocks of `rooted_rows`."""
+
 
 class Rows(NamedTuple):
     """Like `SideConstraints`, but each entry names its `row`."""
@@ -34,15 +37,15 @@ def rooted_rows(data: ProblemData) -> Rows:
     """The side rows, then three blocks with a row for each i and k, which is empty where they are the same.
 
     1. A spoke from i to k and a hub link between them exclude each other, and both need the hub k.
-    2. A hub i has no spoke to k.
+    2. A hub i has no spoke to k and no direct link to k, and a non-hub not both. `Dual` adds the direct link.
     3. The paths from i reach a hub k by a spoke from i, or by a link directed to k: see `rooted_links`.
     """
     n, side = len(data.distance), side_rows(data)
     hubs, links, spokes = planes(np.arange(2 * n * n), n)
     i, k = np.divmod(np.arange(n * n), n)
     spoke, link = spokes[i, k], links[np.minimum(i, k), np.maximum(i, k)]
-    entries = [(0, hubs[k], 1), (0, spoke, -1), (0, link, -1), (1, hubs[i], -1), (1, spoke, -1)]
-    entries += [(2, spoke, 1), (2, hubs[k], -1)]
+    entries = [(EXCLUSION, hubs[k], 1), (EXCLUSION, spoke, -1), (EXCLUSION, link, -1)]
+    entries += [(NO_HUB, hubs[i], -1), (NO_HUB, spoke, -1), (REACH, spoke, 1), (REACH, hubs[k], -1)]
     distinct = (i != k).astype(float)
     return Rows(
         np.concatenate([side.row, *(len(side.rhs) + (block * n + i) * n + k for block, _, _ in entries)]),

@@ -14,6 +14,7 @@ from hubsweep.solvers.incomplete_routing.exact.potentials import multiplier_sums
 from hubsweep.solvers.incomplete_routing.exact.potentials.dual import Dual, Point
 from hubsweep.solvers.incomplete_routing.exact.potentials.lbfgs import Evaluation
 from hubsweep.solvers.incomplete_routing.exact.potentials.rooted_links import rooted_link_slopes
+from hubsweep.solvers.incomplete_routing.exact.potentials.rows import NO_HUB, REACH
 
 # A profit is smoothed over these shares of the width times the flow that it answers to: a node's for a spoke,
 # an average hub's for a star or a link.
@@ -38,7 +39,7 @@ class SmoothedDual:
         self.row_width = np.full(len(dual.rows.rhs), self.link_width / hub_count)
         self.row_width[: dual.n], self.row_width[dual.n] = self.spoke_width, self.star_width
         if dual.rooted:
-            self.row_width[-3 * dual.n**2 :].reshape(3, dual.n, dual.n)[:] = self.turn_width[:, None]
+            dual.blocks(self.row_width)[:] = self.turn_width[:, None]
         self.commodity_scaling, self.end_scaling = (
             _single(width / np.maximum(weight, 1e-6 * weight.mean()))
             for weight in (dual.groups.weight, dual.groups.end_weight)
@@ -87,6 +88,8 @@ class SmoothedDual:
         sums.add_spoke_slopes(
             dual.groups, point.at_hub, point.at_end, distance, self.corner, y, slope.at_hub, slope.at_end
         )
+        if dual.rooted:
+            dual.blocks(slope.row)[NO_HUB] -= (profits.direct + profits.direct.T) / 2
         slope.row[:] *= row_slope
         slope.shift[:] = half_y[:, 0] - half_y[:, 1]
         return taken.sum() - profits.constant, gradient, self._scaling(x, hub_y, link_y)
@@ -104,7 +107,7 @@ class SmoothedDual:
                 dual.groups.flow, point.at_hub, *links, forward.take(used, axis=1), slope.at_hub
             )
             reach[dual.own] = 0.0
-            dual.reach(slope.row)[:, dual.hubs] += reach
+            dual.blocks(slope.row)[REACH][:, dual.hubs] += reach
         else:
             sums.link_slopes(_single(dual.groups.weight), point.at_hub, *links, slope.at_hub)
 
