@@ -11,8 +11,9 @@
    multipliers to the first once few hubs are undecided. Its rooted form is the stronger where the hub links
    are nearly a tree; a search that does not end within a few nodes starts again with that.
 5. Reduced-cost fixing (`branch_and_bound`) and `propagation` fix variables.
-6. Branching (`branch_and_bound`) is on the most fractional hub, else the most fractional link, least bound
-   first. Incumbents come from `heuristics.local_search` and from `rounding`. `search_params` has the tuning.
+6. `branching` is on the most fractional hub, else the most fractional link; with roots, on the fractional
+   variable with the most flow. The node of least bound is next. Incumbents come from
+   `heuristics.local_search` and from `rounding`. `search_params` has the tuning.
 """
 
 from hubsweep.solvers.core.result import Result

@@ -6,6 +6,11 @@ import numpy as np
 
 from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.core.run import Run
+from hubsweep.solvers.incomplete_routing.exact.branching import (
+    busiest_fractional,
+    fractional,
+    most_fractional,
+)
 from hubsweep.solvers.incomplete_routing.exact.design_variables import (
     FIXED_0,
     FIXED_1,
@@ -29,7 +34,6 @@ from hubsweep.solvers.incomplete_routing.heuristics.local_search import LocalSea
 from hubsweep.solvers.search.node_queue import NodeQueue
 from hubsweep.solvers.search.throttle import Throttle
 
-NEARLY_INTEGRAL = 0.02
 DESCEND_BELOW = 0.03
 """Potentials guide a descent of the local search once their smoothing is below this."""
 
@@ -55,7 +59,7 @@ class BranchAndBound:
         self.n = len(self.data.distance)
         self.relaxation = LagrangianRelaxation(self.data, self.incumbent.best, run, params)
         self.queue: NodeQueue[SearchNode] = NodeQueue()
-        self.ascent = Ascent(self.data, run, params.evaluations_per_stage)
+        self.ascent = Ascent(self.data, run)
         fixed, best = root_fixings(self.data), self.incumbent.best
         large = params.starts_with_potentials(self.data)
         start = (
@@ -84,8 +88,16 @@ class BranchAndBound:
             self.nodes += node.lower_bound < self.incumbent.cutoff
             if (latest := self._bounded(node)) is not None:
                 self._branch(node, latest)
-                if self.use_local_search and self.nodes % self.params.perturb_every == 0:
-                    self.local_search.perturb_and_descend()
+                self._search_locally(latest)
+
+    def _search_locally(self, latest: WarmStart | Potentials) -> None:
+        if isinstance(latest, Potentials) and latest.dual.rooted:
+            self.rounding.offer(latest.y)
+            if self.nodes % self.params.rooted_perturb_every:
+                return
+            self.rounding.descend_from(latest.y)
+        if self.use_local_search and self.nodes % self.params.perturb_every == 0:
+            self.local_search.perturb_and_descend()
 
     def _restart_with_roots(self) -> None:
         """The root's fixings and the bound so far hold for all designs, so a new search can keep them."""
@@ -108,11 +120,11 @@ class BranchAndBound:
 
     def _branches_on(self, potentials: Potentials, node: SearchNode) -> bool:
         """Otherwise the path relaxation takes over, which is dearer but can close the last of a gap."""
-        fractional = (node.fixed == FREE) & (np.minimum(potentials.y, 1 - potentials.y) > NEARLY_INTEGRAL)
+        undecided = fractional(node.fixed, potentials.y)
         if potentials.dual.rooted:
-            return bool(fractional.any()) and self._gap(node) > LAST_SMOOTHING
+            return bool(undecided.any()) and self._gap(node) > LAST_SMOOTHING
         size = self.n * (self.n - 1) // 2 * (planes(node.fixed, self.n)[0] == FREE).sum()
-        return bool(size > self.params.paths_up_to and planes(fractional, self.n)[0].any())
+        return bool(size > self.params.paths_up_to and planes(undecided, self.n)[0].any())
 
     def _is_open(self, node: SearchNode) -> bool:
         """Propagate the fixings. False once the node can hold no better design."""
@@ -127,22 +139,27 @@ class BranchAndBound:
         return True
 
     def _bounded_by_potentials(self, node: SearchNode, potentials: Potentials) -> Potentials | None:
-        """Smoothing starts at the node's gap, at most three stages back, and halves at each stage."""
-        smoothing = min(
-            FIRST_SMOOTHING, np.clip(self._gap(node), potentials.smoothing, 8 * potentials.smoothing)
-        )
+        """Smoothing starts near the node's gap, at most three stages back, and halves at each stage."""
+        brief = potentials.dual.rooted and node is not self.root and self._gap(node) > self.params.wide_gap
+        effort = self.params.brief_effort if brief else self.params.effort
+        smoothing = max(effort.first_smoothing * self._gap(node), potentials.smoothing)
+        smoothing = min(smoothing, 8 * potentials.smoothing, FIRST_SMOOTHING)
+        descends = node is self.root or not potentials.dual.rooted
         last, stalled = -np.inf, False
         while self._is_open(node):
             if stalled:
                 return potentials
-            potentials = self.ascent.stage(potentials, node.fixed, smoothing, self.incumbent.best)
+            potentials = self.ascent.stage(
+                potentials, node.fixed, smoothing, self.incumbent.best, effort.evaluations
+            )
             bound = potentials.dual.bound(potentials.point)
             node.lower_bound = max(node.lower_bound, bound.value)
-            self.run.report_bound(self.lower_bound(node.lower_bound))
-            if smoothing < DESCEND_BELOW and node.lower_bound < self.incumbent.cutoff:
+            if self._throttle.due(self.run.elapsed):
+                self.run.report_bound(self.lower_bound(node.lower_bound))
+            if descends and smoothing < DESCEND_BELOW and node.lower_bound < self.incumbent.cutoff:
                 self.rounding.descend_from(potentials.y)
             self._fix(node.fixed, bound.if_0, bound.if_1)
-            slow = bound.value - last < self.params.min_stage_progress * (self.incumbent.cutoff - last)
+            slow = bound.value - last < effort.min_progress * (self.incumbent.cutoff - last)
             stalled = self.run.expired or smoothing < LAST_SMOOTHING or (slow and smoothing < self._gap(node))
             last, smoothing = bound.value, smoothing / 2
         return None
@@ -192,7 +209,11 @@ class BranchAndBound:
 
     def _branch(self, node: SearchNode, latest: WarmStart | Potentials) -> None:
         """The two children divide the node's designs between them, so its bound holds for each."""
-        queue, variable = self.queue, self._branching_variable(node.fixed, latest.y)
+        if isinstance(latest, Potentials) and latest.dual.rooted:
+            variable = busiest_fractional(node.fixed, latest)
+        else:
+            variable = most_fractional(node.fixed, latest.y, self.n)
+        queue = self.queue
         room = min(self.params.warm_start_bytes, (self.run.memory_limit or np.inf) / 4) / latest.nbytes / 2
         for value in (FIXED_0, FIXED_1) if latest.y[variable] > 0.5 else (FIXED_1, FIXED_0):
             warm_start = latest if queue.on_stack < room else node.warm_start
@@ -200,11 +221,3 @@ class BranchAndBound:
             child.fixed[variable] = value
             depth_first = queue.on_stack > 0 or queue.on_heap >= room
             queue.push(child.lower_bound, child, tie=0, depth_first=depth_first)
-
-    def _branching_variable(self, fixed: Fixings, y: Floats) -> int:
-        """The most fractional hub unless all are nearly integral, else the most fractional variable."""
-        fractionality = np.where(fixed == FREE, np.minimum(y, 1 - y) + 1e-9, -1.0)
-        hubs = fractionality[: self.n**2 : self.n + 1]
-        if hubs.max() > min(NEARLY_INTEGRAL, fractionality.max() / 2):
-            return int(hubs.argmax()) * (self.n + 1)
-        return int(fractionality.argmax())

@@ -1,4 +1,4 @@
-"""The lower bound: a Lagrangian relaxation of the path formulation, raised by a primal-dual method.
+"""A lower bound: a Lagrangian relaxation of the path formulation, raised by a primal-dual method.
 
 Let x[q, v] be the share of pair q's flow on paths that use the design variable v. The linking constraints
 x[q, v] ≤ y[v] get multipliers λ[q, v] ≥ 0, of either sign where they are equations. The side constraints

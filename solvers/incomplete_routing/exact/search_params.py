@@ -7,6 +7,20 @@ from hubsweep.solvers.incomplete_routing.problem_data import ProblemData
 
 
 @dataclass(frozen=True)
+class Effort:
+    """What a node spends on its potentials."""
+
+    evaluations: int
+    """Of the smoothed dual, in one stage."""
+
+    first_smoothing: float
+    """As a share of the node's gap."""
+
+    min_progress: float
+    """The bound has stalled once a stage closes less than this share of the gap."""
+
+
+@dataclass(frozen=True)
 class SearchParams:
     iterations_per_round: int = 20
     """Iterations between two attempts to fix variables and to round y."""
@@ -26,12 +40,14 @@ class SearchParams:
     """After `rooted_after` nodes, or one for a tree, the search starts again with rooted potentials, on
     networks of at most `rooted_up_to` nodes."""
 
-    evaluations_per_stage: int = 100
-    min_stage_progress: float = 0.15
-    """Potentials have stalled once a stage closes less than this share of the gap."""
+    effort: Effort = Effort(evaluations=100, first_smoothing=1.0, min_progress=0.15)
+    brief_effort: Effort = Effort(evaluations=40, first_smoothing=0.25, min_progress=0.4)
+    wide_gap: float = 0.005
+    """Below the root, rooted potentials get `brief_effort` while a node's gap is wider than this."""
 
     perturb_every: int = 4
-    """The local search has another try after about this many nodes."""
+    rooted_perturb_every: int = 16
+    """The local search has another try after about this many nodes; the second is for those with roots."""
 
     start_share: float = 0.1
     """The local search at the start may take this share of the time limit."""

@@ -13,7 +13,7 @@ from hubsweep.solvers.incomplete_routing.exact.potentials.path_multipliers impor
 from hubsweep.solvers.incomplete_routing.exact.potentials.smoothed_dual import SmoothedDual
 from hubsweep.solvers.incomplete_routing.exact.propagation import propagate
 from hubsweep.solvers.incomplete_routing.exact.relaxation import LagrangianRelaxation
-from hubsweep.solvers.incomplete_routing.exact.search_params import SearchParams
+from hubsweep.solvers.incomplete_routing.exact.search_params import Effort, SearchParams
 from hubsweep.solvers.incomplete_routing.heuristics.local_search import LocalSearch
 from hubsweep.solvers.incomplete_routing.problem_data import problem_data
 from tests.solvers.incomplete_routing.brute_force import optimum
@@ -22,7 +22,7 @@ from tests.solvers.incomplete_routing.test_sites import cases, site_keys
 from tests.solvers.strategies import make_network
 
 each_kind = pytest.mark.parametrize("with_roots", [False, True])
-QUICK = {"evaluations_per_stage": 10, "min_stage_progress": 0.5}
+QUICK = {"effort": Effort(10, 1.0, 0.5), "brief_effort": Effort(5, 0.25, 0.5)}
 FORCED = {
     "handed-over": SearchParams(potentials_from=0, rooted_up_to=0, **QUICK),
     "branched-on": SearchParams(potentials_from=0, paths_up_to=0, rooted_up_to=0, **QUICK),
@@ -39,10 +39,10 @@ def search_of(network, **keys):
 
 
 def raised(search, fixed, with_roots, smoothings=(0.1, 0.03, 0.01)):
-    ascent, best = Ascent(search.data, search.run, evaluations=25), search.incumbent.best
+    ascent, best = Ascent(search.data, search.run), search.incumbent.best
     potentials = ascent.start(fixed, best, with_roots)
     for smoothing in smoothings:
-        potentials = ascent.stage(potentials, fixed, smoothing, best)
+        potentials = ascent.stage(potentials, fixed, smoothing, best, evaluations=25)
     return potentials
 
 

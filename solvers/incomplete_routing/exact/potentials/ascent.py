@@ -42,8 +42,8 @@ class Potentials(NamedTuple):
 
 
 class Ascent:
-    def __init__(self, data: ProblemData, run: Run, evaluations: int) -> None:
-        self.data, self.run, self.evaluations = data, run, evaluations
+    def __init__(self, data: ProblemData, run: Run) -> None:
+        self.data, self.run = data, run
         self.iterations = 0
 
     def start(self, fixed: Fixings, solution: Solution, with_roots: bool) -> Potentials:
@@ -57,7 +57,9 @@ class Ascent:
         dual = Dual(data, groups, self.rows, fixed, with_roots)
         return Potentials(dual, _first_point(dual, solution.is_hub), np.zeros(len(fixed)), FIRST_SMOOTHING)
 
-    def stage(self, last: Potentials, fixed: Fixings, smoothing: float, best: Solution) -> Potentials:
+    def stage(
+        self, last: Potentials, fixed: Fixings, smoothing: float, best: Solution, evaluations: int
+    ) -> Potentials:
         """Maximise the smoothed dual, but no further than the cost of `best`."""
         groups, clusters = last.dual.groups, self._clusters(smoothing, fixed)
         if clusters > len(groups.number):
@@ -66,7 +68,7 @@ class Ascent:
         width = WIDTH * smoothing * 2 * best.cost / self.data.weight.sum()
         smoothed = SmoothedDual(dual, _carried_over(last.point, last.dual, dual), width, best.is_hub.sum())
         x = smoothed.start
-        for x, value in islice(minimise(smoothed.evaluate, smoothed.start), self.evaluations):  # noqa: B007
+        for x, value in islice(minimise(smoothed.evaluate, smoothed.start), evaluations):  # noqa: B007
             self.iterations += 1
             if -value >= best.cost or self.run.expired:
                 break

@@ -101,7 +101,9 @@ class Dual:
         data, groups, rows, precision = self.data, self.groups, self.rows, point.at_hub.dtype
         size, unit_cost = self.distance.size, (data.alpha * self.length).astype(precision)
         from_rows = np.bincount(rows.column, point.row[rows.row] * rows.coefficient, size + len(self.ends))
-        lengths, direct = sums.path_lengths(groups, self._priced_direct_unit(point), point.at_end, corner, end_slope)
+        lengths, direct = sums.path_lengths(
+            groups, self._priced_direct_unit(point), point.at_end, corner, end_slope
+        )
         spoke = sums.spoke_sums(groups, point.at_hub, point.at_end, self.distance.astype(precision), corner)
         spoke = spoke + from_rows[:size].reshape(spoke.shape)
         if self.rooted:
