@@ -18,6 +18,9 @@ SUM_BOUND_GAP = 1e-10
 ROUNDING_NOISE = 1e-12
 """How far the order of its terms may move one sum."""
 
+CANCELLATION = 1e-14
+"""The rounding error of a sum whose terms cancel, as a share of the size of those terms."""
+
 
 def cutoff(upper_bound: float, gap: float) -> float:
     """A node whose lower bound reaches this holds no design that is better by more than `gap`."""

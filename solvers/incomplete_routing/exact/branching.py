@@ -8,7 +8,7 @@ from hubsweep.solvers.incomplete_routing.exact.potentials.ascent import Potentia
 
 NEARLY_INTEGRAL = 0.02
 
-# What a hub and a spoke count for, in units of their node's flow. A link counts for the flow that it attracts.
+# The weights of a hub and a spoke, in units of their node's flow. A link has the flow that it attracts.
 HUB_WEIGHT, SPOKE_WEIGHT = 4.0, 0.05
 
 

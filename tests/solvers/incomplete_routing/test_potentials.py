@@ -1,5 +1,7 @@
 """The bound of the potentials: valid for any potentials, and right inside the search."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
@@ -54,6 +56,14 @@ def test_exact_against_brute_force(params, case, every_node):
     expected = optimum(network, opened, closed, **keys)
     assume(expected < np.inf)
     assert_proves(solve_exact(network, params, **keys, **site_keys(network, opened, closed)), expected)
+
+
+@given(cases(4, 5), st.sampled_from([1e9, 1e15]), st.integers(0, 2**32), st.sampled_from([*FORCED]))
+def test_exact_against_brute_force_where_roads_are_missing(case, huge, seed, forced):
+    network, _, _, keys = case
+    missing = np.triu(np.random.default_rng(seed).random((network.n, network.n)) < 0.3, 1)
+    network = replace(network, distance=np.where(missing | missing.T, huge, network.distance))
+    assert_proves(solve_exact(network, FORCED[forced], **keys), optimum(network, **keys))
 
 
 @each_kind

@@ -21,12 +21,10 @@ from hubsweep.solvers.hub_median.exact.single.subproblem import Restriction, Sub
 from hubsweep.solvers.hub_median.heuristics.solution import Solution
 from hubsweep.solvers.hub_median.problem_data import SingleData
 from hubsweep.solvers.search.deadline import check_deadline
+from hubsweep.solvers.search.tolerances import CANCELLATION
 
 STEPS_PER_CALL = 2e8
 """The work of balancing between two checks of the time limit."""
-
-CANCELLATION = 1e-14
-"""The rounding error of a sum, as a share of the size of its terms."""
 
 
 class Relaxation:

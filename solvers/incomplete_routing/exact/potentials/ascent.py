@@ -15,6 +15,7 @@ from hubsweep.solvers.incomplete_routing.exact.potentials.rows import rooted_row
 from hubsweep.solvers.incomplete_routing.exact.potentials.smoothed_dual import SmoothedDual
 from hubsweep.solvers.incomplete_routing.heuristics.solution import Solution
 from hubsweep.solvers.incomplete_routing.problem_data import ProblemData
+from hubsweep.solvers.search.shortest_paths import metric_closure
 
 FIRST_SMOOTHING, LAST_SMOOTHING = 0.1, 2e-6
 """Smoothing is measured by the share of a design's cost that it takes off the bound, roughly."""
@@ -81,13 +82,16 @@ class Ascent:
 
 
 def _first_point(dual: Dual, is_hub: Bools) -> Point:
-    """Potentials rise at the rate alpha from one cluster to the other, and nodes pay to reach `is_hub`."""
-    data, groups = dual.data, dual.groups
+    """Potentials rise at the rate alpha from one cluster to the other, and nodes pay to reach `is_hub`.
+
+    They follow shortest paths, since a huge distance that stands for "no road" would make them huge.
+    """
+    data, groups, distance = dual.data, dual.groups, metric_closure(dual.data.distance)
     member = np.eye(len(groups.number))[groups.cluster]
-    from_cluster = member.T @ data.distance / member.sum(axis=0)[:, None]
+    from_cluster = member.T @ distance / member.sum(axis=0)[:, None]
     half = data.alpha * from_cluster / 2
     away = half[groups.cluster, np.arange(dual.n)][:, None] - half.T
-    reach = data.distance[:, is_hub].min(axis=1)
+    reach = distance[:, is_hub].min(axis=1)
     reach = (reach + reach.mean()) / 2
     row = np.zeros(len(dual.rows.rhs))
     row[: dual.n] = data.link_rate * reach

@@ -18,6 +18,7 @@ from hubsweep.solvers.incomplete_routing.exact.potentials.commodities import Com
 from hubsweep.solvers.incomplete_routing.exact.potentials.rooted_links import rooted_link_sums
 from hubsweep.solvers.incomplete_routing.exact.potentials.rows import NO_HUB, REACH, Rows
 from hubsweep.solvers.incomplete_routing.problem_data import ProblemData
+from hubsweep.solvers.search.tolerances import CANCELLATION
 
 
 class Point(NamedTuple):
@@ -135,6 +136,12 @@ class Dual:
     def star_profits(self, hub: Floats, spoke: Floats, half_link: Floats) -> Floats:
         return hub + spoke.sum(axis=0) + np.bincount(self.ends.ravel(), half_link.ravel(), len(self.hubs))
 
+    def _rounding_error(self, point: Point) -> float:
+        """The bound is a difference of sums, whose terms may be far larger than it is."""
+        potential = float(np.abs(point.at_hub).max()) + float(np.abs(point.at_end).max())
+        multipliers = np.abs(point.row).sum(dtype=float) + np.abs(point.shift).sum(dtype=float)
+        return CANCELLATION * float(self.data.weight.sum() * potential + multipliers)
+
     def bound(self, point: Point) -> Bound:
         """Forcing a free variable changes only the stars that hold it. A spoke or link opens its hubs."""
         profits, ends = self.exact_profits(point), self.ends
@@ -143,7 +150,7 @@ class Dual:
         star = self.star_profits(profits.hub, spoke, half_link)
         if_closed = np.where(self.is_open, -np.inf, 0.0)
         taken = np.maximum(star, if_closed)
-        value, opening = profits.constant - taken.sum(), taken - star
+        value, opening = profits.constant - taken.sum() - self._rounding_error(point), taken - star
         if_0, if_1 = np.full((2, 2 * self.n**2), value)
         hubs, links, spokes = planes(if_0, self.n)
         hubs[self.hubs] += taken
