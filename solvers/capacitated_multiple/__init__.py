@@ -30,7 +30,7 @@ PROBLEM = Problem(
             f"{__name__}.exact:solve",
             "exact",
             "branch and cut on the hub set, with Benders cuts",
-            version="5a8c332a9d5b",
+            version="2",
         ),
         Method(
             "milp",

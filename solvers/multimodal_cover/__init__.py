@@ -24,7 +24,7 @@ PROBLEM = Problem(
             f"{__name__}.exact:solve",
             "exact",
             "hub sets by Lagrangian bound, then branch and bound with dual ascent",
-            version="5f79f3646a95",
+            version="2",
         ),
         Method(
             "milp",

@@ -1,15 +1,17 @@
 """Branch and cut on the hub set, with Benders cuts from the path formulation.
 
 1. Relaxation (`master.py`): an LP over the hub variables y minimises the fixed costs plus θ, the routing
-   cost, which Benders cuts bound from below. `Master.solve` computes a node's bound by weak duality.
+   cost, which Benders cuts bound from below. `Master.solve` computes a node's bound by weak duality. With
+   many hubs among many candidates, each block of pairs has its own θ, cuts and loads (`load_master.py`).
 2. Cuts (`benders_cuts.py`, at points chosen by `stabilisation.py`): with Lagrangian multipliers on the
-   capacities, routing separates into a min-cost flow for each pair (`subproblem.py`). Its duals are extended
-   to all candidate hubs (`cut_coefficients.py`). They are then feasible for any y, so the cut is valid.
+   capacities (`multipliers.py`), routing separates into a min-cost flow for each pair (`subproblem.py`). Its
+   duals are extended to all candidates (`cut_coefficients.py`). They are then feasible for any y, so the cut
+   is valid.
 3. Reduced-cost fixing opens or closes hubs at a node (`branch_and_cut.py`, `search_node.py`).
 4. Enumeration (`enumeration.py`): once the cuts leave few of a node's hub sets, each is pruned by its
    Lagrangian bound or routed as a transportation problem (`hub_set_search.py`, `../routing/`).
-5. Branching (`branch_and_cut.py`): on the number of hubs while that is fractional, then on the most
-   fractional y. The node of least bound comes next. Rounding and local search give upper bounds.
+5. Branching (`branch_and_cut.py`): on the most fractional y; without blocks, first on the number of hubs
+   while that is fractional. The node of least bound comes next. Rounding and local search give upper bounds.
 
 `subproblem.py`, `cut_coefficients.py` and `search_node.py` are in `search/path_benders/`.
 
@@ -59,7 +61,7 @@ def solve(instance: Instance, options: NoOptions, run: Run, params: SearchParams
         search.incumbent.upper_bound,
         search.lower_bound,
         nodes=search.nodes,
-        iterations=search.master.pooled,
+        iterations=search.rounds,
         details={"hub_sets": search.hub_sets.evaluated},
     )
 

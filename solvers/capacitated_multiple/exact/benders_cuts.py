@@ -13,6 +13,7 @@ from hubsweep.solvers.capacitated_multiple.exact.search_params import SearchPara
 from hubsweep.solvers.capacitated_multiple.instance import ProblemData
 from hubsweep.solvers.capacitated_multiple.routing.lagrangian_bound import entry_costs, lagrangian_cost
 from hubsweep.solvers.core.arrays import Bools, Floats, Ints
+from hubsweep.solvers.search.path_benders.blocks import Cuts, pair_blocks
 from hubsweep.solvers.search.path_benders.cut_coefficients import (
     CandidateCosts,
     Pairs,
@@ -30,10 +31,19 @@ class Cut(NamedTuple):
     coefficient: Floats
 
 
+def whole_cut(cuts: Cuts, capacity: Floats, routing_bound: float) -> Cut:
+    """The sum of one cut for each block. A hub takes at most its capacity, at no more than its top price."""
+    constant = float(cuts.constant.sum())
+    coefficient = cuts.coefficient.sum(axis=0) + cuts.price.max(axis=0) * capacity
+    # Coefficient tightening: with a capped hub open, the cut asks for at most `routing_bound`.
+    return Cut(constant, np.minimum(coefficient, max(0.0, constant - routing_bound)))
+
+
 class CutSeparator:
     """Makes cuts that are nearly tight at a given point.
 
-    `routing_bound` bounds the routing cost of every design. `check_deadline` is called between kernels.
+    In every design, `routing_bound` bounds the routing cost and `floor` that of each of the `blocks`.
+    `check_deadline` is called between kernels.
     """
 
     def __init__(
@@ -51,9 +61,26 @@ class CutSeparator:
         self.pairs = Pairs(origin, destination, data.flow[origin, destination])
         self.last_multiplier = np.zeros(n)
         self._samples: dict[int, Pairs] = {}
+        self.blocks, self.floor = [self.pairs], np.array([self.routing_bound])
 
-    def cut_at(self, y: Floats, allowed: Bools, multiplier: Floats | None = None) -> Cut:
-        """A cut for the hub sets within `allowed`. `multiplier`: the open hubs' optimal ones, if known."""
+    def split(self, candidates: Ints, regions: int) -> None:
+        """From now on, make a cut for the pairs between each two of so many regions."""
+        data = self.data
+        collect, finish = data.collect[:, candidates], self.finish[:, candidates]
+        self.blocks = pair_blocks(data.flow, collect + data.deliver[candidates].T, candidates, regions)
+        least = np.zeros_like(data.flow)
+        for i, legs in enumerate(collect):
+            self.check_deadline()
+            least[i] = (legs + finish).min(axis=1)
+        self.floor = np.array(
+            [pairs.weight @ least[pairs.origin, pairs.destination] for pairs in self.blocks]
+        )
+
+    def cuts_at(self, y: Floats, allowed: Bools, multiplier: Floats | None = None) -> Cuts:
+        """A cut for each block, which holds for the hub sets within `allowed`.
+
+        `multiplier` holds the open hubs' optimal ones, if they are known.
+        """
         opened = np.flatnonzero(y)
         nodes = np.concatenate([opened, np.flatnonzero(allowed & (y == 0))])
         hubs, capacity = self.candidate_costs(nodes, len(opened)), self.data.capacity[nodes]
@@ -67,17 +94,19 @@ class CutSeparator:
         multipliers[: len(opened)] = multiplier
         set_closed_multipliers(hubs, sample, pair, capacity, multipliers)
         self.last_multiplier[nodes] = multipliers
-        total = multipliers * capacity
-        constant = 0.0
-        for first in range(0, len(self.pairs.weight), self.params.pairs_per_call):
-            self.check_deadline()
-            rows = slice(first, first + self.params.pairs_per_call)
-            batch = Pairs(self.pairs.origin[rows], self.pairs.destination[rows], self.pairs.weight[rows])
-            constant += add_coefficients(hubs, batch, pair, multipliers, total)
-        coefficient = np.zeros(len(y))
-        # Coefficient tightening: with a capped hub open, the cut asks for at most `routing_bound`.
-        coefficient[nodes] = np.minimum(total, max(0.0, constant - self.routing_bound))
-        return Cut(constant, coefficient)
+        count, size = len(self.blocks), self.params.pairs_per_call
+        totals, needed = np.zeros((2, count, len(nodes)))
+        cuts = Cuts(np.arange(count), np.zeros(count), np.zeros((count, len(y))), np.zeros((count, len(y))))
+        for b, pairs in enumerate(self.blocks):
+            for first in range(0, len(pairs.weight), size):
+                self.check_deadline()
+                batch = Pairs._make(column[first : first + size] for column in pairs)
+                cuts.constant[b] += add_coefficients(hubs, batch, pair, multipliers, totals[b], needed[b])
+        # Coefficient tightening: with a capped hub open, the cut asks for at most the floor.
+        cuts.coefficient[:, nodes] = np.minimum(totals, (cuts.constant - self.floor).clip(0)[:, None])
+        # The block's duals are feasible with either price, and the lower makes the stronger, sparser cut.
+        cuts.price[:, nodes] = np.minimum(multipliers, needed)
+        return cuts
 
     def candidate_costs(self, nodes: Ints, opened: int) -> CandidateCosts:
         data = self.data

@@ -3,10 +3,11 @@
 import highspy
 import numpy as np
 
-from hubsweep.solvers.capacitated_multiple.exact.benders_cuts import Cut
+from hubsweep.solvers.capacitated_multiple.exact.benders_cuts import whole_cut
 from hubsweep.solvers.capacitated_multiple.instance import ProblemData
 from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.mip.highs import new_highs
+from hubsweep.solvers.search.path_benders.blocks import Cuts
 from hubsweep.solvers.search.path_benders.search_node import Relaxation, SearchNode
 
 CAPACITY_ROW, COUNT_ROW, FIRST_CUT_ROW = range(3)
@@ -31,11 +32,13 @@ class Master:
         highs.addRow(1.0, np.inf, self.n, self._columns[:-1], data.capacity / data.min_capacity)
         highs.addRow(1.0, np.inf, self.n, self._columns[:-1], np.ones(self.n))
 
-    def add(self, cut: Cut) -> None:
+    def add(self, cuts: Cuts) -> None:
         if self.pooled == len(self.constants):
             self.constants = np.tile(self.constants, 2)
             self.coefficients = np.tile(self.coefficients, (2, 1))
-        self.constants[self.pooled], self.coefficients[self.pooled] = cut
+        self.constants[self.pooled], self.coefficients[self.pooled] = whole_cut(
+            cuts, self.data.capacity, self.routing_bound
+        )
         self._activate(self.pooled)
         self.pooled += 1
 
@@ -48,16 +51,17 @@ class Master:
         routing = self.constants[: self.pooled] - self.coefficients[: self.pooled] @ y
         return float(self.data.fixed_cost @ y + routing.max(initial=self.routing_bound))
 
-    def solve(self, node: SearchNode) -> Relaxation:
+    def solve(self, node: SearchNode, seconds: float) -> Relaxation:
         """Solve over `node`, which must have capacity, with every cut of the pool."""
         highs, n = self.highs, self.n
         self._retire_idle_cuts()
         highs.changeColsBounds(n, self._columns[:-1], 1.0 * node.fixed_open, 1.0 * node.allowed)
         highs.changeRowBounds(COUNT_ROW, node.min_hubs, node.max_hubs)
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
         while True:
             highs.run()
             if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                highs.clearSolver()  # numerical trouble: duals of zero still give a bound, if a weak one
+                highs.clearSolver()  # time or numerical trouble: duals of zero still give a weak bound
                 return self._relaxation(node, node.allowed.astype(float), np.zeros(highs.getNumRow()))
             solution = highs.getSolution()
             values = np.array(solution.col_value)

@@ -32,6 +32,22 @@ class SearchParams:
     idle_solves: int = 30
     """A cut that was slack this many times in a row leaves the master, and waits in the pool."""
 
+    block_hubs: int = 6
+    block_candidates: int = 64
+    """With this many hubs in the first design, and candidates, each block of pairs gets its own cuts."""
+
+    regions: int = 6
+    """A block holds the pairs from one region to another. More regions save rounds, and slow the master."""
+
+    tailing_rounds: int = 4
+    """Cutting by block also ends when this many rounds together closed no more than the share of the gap."""
+
+    idle_block_solves: int = 10
+    """`idle_solves` for cuts by block."""
+
+    pooled_per_block: int = 60
+    """A pool with more cuts for each block forgets the older half of those outside the master."""
+
     pairs_per_hub: int = 16
     """The least size, for each open hub, of the sample of pairs that chooses the multipliers."""
 

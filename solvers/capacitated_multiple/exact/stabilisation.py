@@ -2,7 +2,11 @@
 
 import math
 
+import numpy as np
+
+from hubsweep.solvers.capacitated_multiple.exact.load_master import LoadMaster
 from hubsweep.solvers.capacitated_multiple.exact.master import Master
+from hubsweep.solvers.capacitated_multiple.routing.transportation import Routing
 from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.search.path_benders.sparsify import SMALLEST_Y, sparsify
 
@@ -15,11 +19,17 @@ class Stabilisation:
     `attainable` estimates the highest bound that cuts can give the node.
     """
 
-    def __init__(self, master: Master) -> None:
+    def __init__(self, master: Master | LoadMaster) -> None:
         self.master = master
         self.centre: Floats | None = None
         self.attainable = math.inf
         self.stalled = False
+
+    def offer(self, design: Routing) -> None:
+        """Make a design the centre if it is cheaper. Its hubs are few, so cuts near it are quick."""
+        if self.centre is None or design.cost < self.master.cost_of(self.centre):
+            self.centre = np.zeros(len(self.master.data.flow))
+            self.centre[design.hubs] = 1.0
 
     def separation_point(self, y: Floats) -> Floats:
         if self.stalled:

@@ -8,8 +8,11 @@
 4. `allocation` searches one set depth-first: a node takes a hub, or may not take it. Its bound comes from
    `dual_ascent`, which improves the split of step 1 for these hubs (after Kolmogorov's TRW-S) and never lets
    the parts exceed a pair's cost, and from the transportation problem on the result. Most sets end at once.
+   Reduced costs, of step 1's table and of this bound, forbid hubs that no better design gives to a node.
 5. `branch_and_bound` takes the intervals in rising order, so a stopped run has a bound on all that it has not
    searched. `local_search` and `heuristics.allocation_rule` give the first incumbent, and no bound.
+6. A set that a first try does not finish is searched under rising ceilings on the cost. A search that finds
+   no design proves its ceiling a bound for the set. Searches over the choices of least regret give designs.
 
 Steps 1 to 3 look only at the candidates. Every hub set begins with the open hubs.
 """

@@ -9,7 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hubsweep.solvers.core.arrays import Floats, Ints
-from hubsweep.solvers.multimodal_cover.exact.allocation_costs import AllocationCosts, set_bound
+from hubsweep.solvers.multimodal_cover.exact.allocation_costs import (
+    AllocationCosts,
+    fix_by_reduced_cost,
+    set_bound,
+)
 from hubsweep.solvers.multimodal_cover.exact.dual_ascent import (
     Messages,
     initialise_messages,
@@ -43,7 +47,7 @@ class AllocationStack(NamedTuple):
     backward: Ints
     counts: Ints  # DEPTH (−1 when the search is over), NODES visited, WORK done
     best_hub_of: Ints  # the best design over all hub sets,
-    upper_bound: Floats  # and its cost, as one element
+    upper_bound: Floats  # and its cost, or a lower ceiling on the designs sought, as one element
 
 
 def new_stack(n: int, p: int) -> AllocationStack:
@@ -55,6 +59,20 @@ def new_stack(n: int, p: int) -> AllocationStack:
         np.zeros((levels, p)), decided_cost, lower_bound, forward, backward, np.zeros(3, dtype=np.int64),
         best_hub_of, np.full(1, np.inf),
     )  # fmt: skip
+
+
+def keep_core(
+    data: ProblemData, messages: Messages, relaxed: TransportSolution, stack: AllocationStack, size: int
+) -> None:
+    """Narrow a search that has just branched at its root to its first branch, and there to each node's best
+    hub and the `size` other choices of least regret. What is left of the search then bounds nothing."""
+    free = np.flatnonzero(stack.slot[1] < 0)
+    priced = messages.belief[free] + data.outflow[free, None] * relaxed.price
+    regret = priced - priced.min(axis=1, keepdims=True)
+    if len(free) + size < regret.size:
+        largest = np.sort(regret, axis=None)[len(free) + size - 1]
+        stack.linear_cost[1, free] = np.where(regret > largest, np.inf, stack.linear_cost[1, free])
+    stack.lower_bound[0] = np.inf
 
 
 @kernel
@@ -100,6 +118,7 @@ def _initialise_root(
     linear_cost = stack.linear_cost[0]
     root = stack.counts[DEPTH]  # a literal 0 would compile the callees twice
     stack.lower_bound[0] = max(lower_bound, set_bound(data, costs, hubs, data.reach, np.inf))
+    fix_by_reduced_cost(data, costs, hubs, stack.upper_bound[0])
     for a, k in enumerate(hubs):
         stack.hubs[a], stack.residual[0, a] = k, data.capacity[k]
         stack.decided_cost[0] += data.fixed_cost[k]

@@ -11,6 +11,7 @@ import numpy as np
 
 from hubsweep.solvers.core.arrays import Bools, Floats, Ints
 from hubsweep.solvers.core.run import Run
+from hubsweep.solvers.multimodal_cover.exact.dual_ascent import least_priced
 from hubsweep.solvers.multimodal_cover.exact.transportation import (
     TransportSolution,
     new_transport_solution,
@@ -18,6 +19,7 @@ from hubsweep.solvers.multimodal_cover.exact.transportation import (
 )
 from hubsweep.solvers.multimodal_cover.problem_data import ProblemData, lower_to_trips
 from hubsweep.solvers.search.jit import inner_kernel, kernel
+from hubsweep.solvers.search.tolerances import ROUNDING_NOISE
 
 TRIPS_PER_CALL = 20_000_000
 """The work between two checks of the time limit."""
@@ -87,6 +89,24 @@ def set_bound(data: ProblemData, costs: AllocationCosts, hubs: Ints, reach: floa
         costs.relaxed, cost, costs.everyone, data.outflow, costs.capacity, 1.001 * cutoff - fixed
     )
     return fixed + bound
+
+
+@inner_kernel
+def fix_by_reduced_cost(data: ProblemData, costs: AllocationCosts, hubs: Ints, upper_bound: float) -> None:
+    """After `set_bound`, forbid in `costs.cost` what no design below `upper_bound` does.
+
+    At any prices ≥ 0 on the capacities, a design costs at least the Lagrangian bound plus each node's regret.
+    """
+    cost, price, gap = costs.cost, costs.relaxed.price, upper_bound * (1 + ROUNDING_NOISE)
+    for a, k in enumerate(hubs):
+        gap -= data.fixed_cost[k] - price[a] * data.capacity[k] * (1 + ROUNDING_NOISE)
+    for i in range(len(cost)):
+        gap -= least_priced(cost, price, i, data.outflow[i])
+    for i in range(len(cost)):
+        least = least_priced(cost, price, i, data.outflow[i])
+        for a in range(len(hubs)):
+            if cost[i, a] + price[a] * data.outflow[i] - least > gap:
+                cost[i, a] = np.inf
 
 
 @inner_kernel

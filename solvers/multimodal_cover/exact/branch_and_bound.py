@@ -1,6 +1,7 @@
 """The outer loop: take the hub sets in rising intervals of their lower bounds, and keep the global bound."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from hubsweep.solvers.core.result import Result
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.multimodal_cover.design import design_of
 from hubsweep.solvers.multimodal_cover.exact import hub_sets
-from hubsweep.solvers.multimodal_cover.exact.allocation import NODES, new_stack, search_sets
+from hubsweep.solvers.multimodal_cover.exact.allocation import NODES, WORK, keep_core, new_stack, search_sets
 from hubsweep.solvers.multimodal_cover.exact.allocation_costs import access_costs, add_pair_costs
 from hubsweep.solvers.multimodal_cover.exact.dual_ascent import new_messages
 from hubsweep.solvers.multimodal_cover.exact.local_search import iterated_local_search
@@ -21,7 +22,18 @@ from hubsweep.solvers.multimodal_cover.presolve import infeasible_message
 from hubsweep.solvers.multimodal_cover.problem_data import problem_data
 from hubsweep.solvers.search.incumbent import Incumbent
 from hubsweep.solvers.search.node_queue import NodeQueue
-from hubsweep.solvers.search.tolerances import SUM_BOUND_GAP
+from hubsweep.solvers.search.tolerances import SUM_BOUND_GAP, cutoff
+
+
+class Deferred(NamedTuple):
+    """A hub set that a first try did not finish.
+
+    Its next search looks for designs up to `step` above its bound. The last one took `nodes`.
+    """
+
+    hubs: list[int]
+    step: float
+    nodes: int = 0
 
 
 class BranchAndBound:
@@ -33,7 +45,8 @@ class BranchAndBound:
         self.costs = access_costs(self.data, instance.may_allocate, p)
         self.messages, self.stack = new_messages(n, p), new_stack(n, p)
         self.first_try = min(max(params.first_try, 25 * (n * p) ** 2), 5 * params.work_per_call)
-        self.deferred: NodeQueue[list[int]] = NodeQueue()  # the sets that a first try did not finish
+        self.deferred: NodeQueue[Deferred] = NodeQueue()
+        self._cores_searched: set[frozenset[int]] = set()
         self.incumbent: Incumbent[Ints] = Incumbent(run, design_of, SUM_BOUND_GAP)
         self.bound, self.tried, self.intervals = 0.0, 0, 0
 
@@ -75,7 +88,14 @@ class BranchAndBound:
                 self.stack.upper_bound[0], self.stack.best_hub_of[:] = cost, hub_of
                 self._update_incumbent()
             if fixed < self.p:  # the only set is about to be searched in full
-                self._search_set(hubs, self.bound, 10 * self.first_try)
+                self._search_briefly(hubs)
+
+    def _search_briefly(self, hubs: Ints) -> None:
+        stop = self.stack.counts[WORK] + 10 * self.first_try
+        _, bound = self._search_sets(hubs[None], np.array([self.bound]), resume=False)
+        entry = self._first_step(hubs, bound)
+        while bound < self.cutoff and (outcome := self._deepen(bound, entry, stop)):
+            bound, entry = outcome
 
     def _search_intervals(self, enumerator: hub_sets.HubSetEnumerator, width: float) -> None:
         """Search consecutive intervals of bounds, each sized to hold two to four times as many sets."""
@@ -111,36 +131,86 @@ class BranchAndBound:
             count, left = self._search_sets(sets[done:], bounds[done:], resume=False)
             done, self.tried = done + count, self.tried + count
             if left < math.inf:
-                hubs = sets[done - 1].tolist()
-                self.deferred.push(left, hubs, tie=hubs)
+                self._defer(left, self._first_step(sets[done - 1], left))
             if high is not None and done < len(bounds):
                 self._raise_bound(bounds[done])
         if high is not None and done == len(bounds):
             self._raise_bound(high)
 
     def _finish_deferred(self, high: float) -> None:
-        """Search the deferred sets below `high` to the end. All others below it have been searched."""
-        while self.deferred.lower_bound < high and not self.run.expired:
-            bound, hubs = self.deferred.peek()
-            if self._search_set(np.array(hubs), bound, math.inf):
-                self.deferred.pop()
-                self._raise_bound(high)
+        """Search the deferred sets, least bound first, up to `high`. No other set below it is left."""
+        while self.deferred.lower_bound < high and (outcome := self._deepen(*self.deferred.peek())):
+            self.deferred.pop()
+            self._defer(*outcome)
+            self._raise_bound(high)
 
-    def _search_set(self, hubs: Ints, bound: float, work: float) -> bool:
-        """Search one set for up to `work`, and say whether that finished it."""
-        spent = 0
-        while spent < work and not self.run.expired:
-            _, left = self._search_sets(hubs[None], np.array([bound]), resume=spent > 0)
-            if left == math.inf:
-                return True
-            spent += self.first_try
-        return False
+    def _defer(self, bound: float, entry: Deferred) -> None:
+        if bound < self.cutoff:
+            self.deferred.push(bound, entry, tie=entry.hubs)
 
-    def _search_sets(self, sets: Ints, bounds: Floats, resume: bool) -> tuple[int, float]:
+    def _first_step(self, hubs: Ints, bound: float) -> Deferred:
+        gap = min(self.cutoff - bound, 0.01 * bound)
+        return Deferred(hubs.tolist(), gap * self.params.first_step if gap > 0 else math.inf)
+
+    def _search_cores(self, hubs: Ints, bound: float, ceiling: float) -> None:
+        """Look for good designs of the one set in `hubs`, among the choices of least regret under `ceiling`.
+
+        This proves nothing, and overwrites the stack.
+        """
+        stack, bounds = self.stack, np.array([bound])
+        self._cores_searched.add(frozenset(hubs[0].tolist()))
+        for size in self.params.core_sizes:
+            if self.run.expired or self._search_sets(hubs, bounds, resume=False, work=1)[1] == math.inf:
+                return
+            keep_core(self.data, self.messages, self.costs.relaxed, stack, size)
+            stack.upper_bound[0] = self.incumbent.upper_bound
+            self._search_sets(hubs, bounds, resume=True)
+            stack.upper_bound[0] = min(ceiling, self.incumbent.upper_bound)
+
+    def _deepen(self, bound: float, entry: Deferred, stop: float = math.inf) -> tuple[float, Deferred] | None:
+        """Search a set as if a design were known at a ceiling just above its `bound` (iterative deepening).
+
+        Reduced costs then fix most nodes. If the search finds a design, it ends with the set's best, and if
+        not, the ceiling is the set's new bound. None if the time ran out, or the work reached `stop`.
+        """
+        if self.incumbent.solution is None:
+            return self._find_any_design(bound, entry, stop)
+        stack, hubs, resume = self.stack, np.array([entry.hubs]), False
+        before, left = int(stack.counts[NODES]), bound
+        ceiling = bound + entry.step if bound + 1.5 * entry.step < self.cutoff else self.incumbent.upper_bound
+        stack.upper_bound[0] = ceiling
+        while left < math.inf and stack.counts[WORK] < stop and not self.run.expired:
+            _, left = self._search_sets(hubs, np.array([bound]), resume)
+            resume = True
+            if left < math.inf and frozenset(entry.hubs) not in self._cores_searched:
+                self._search_cores(hubs, bound, ceiling)
+                resume = False
+        stack.upper_bound[0] = self.incumbent.upper_bound
+        if left < math.inf:
+            return None
+        nodes = int(stack.counts[NODES]) - before
+        # A tree that has stopped growing is pruned by capacities or the deadline, whatever the ceiling.
+        step = math.inf if entry.step > bound else entry.step * (16 if 100 < nodes < 1.2 * entry.nodes else 2)
+        return cutoff(ceiling, SUM_BOUND_GAP), Deferred(entry.hubs, step, nodes)
+
+    def _find_any_design(self, bound: float, entry: Deferred, stop: float) -> tuple[float, Deferred] | None:
+        """Search a set up to its first design. A ceiling would leave a stopped run with none."""
+        hubs, resume = np.array([entry.hubs]), False
+        while self.stack.counts[WORK] < stop and not self.run.expired:
+            _, left = self._search_sets(hubs, np.array([bound]), resume)
+            if left == math.inf or self.incumbent.solution is not None:
+                return left, self._first_step(hubs[0], left)
+            resume = True
+        return None
+
+    def _search_sets(self, sets: Ints, bounds: Floats, resume: bool, work: int = 0) -> tuple[int, float]:
+        """Search each set for `work`, or else for as long as a first try."""
+        ceiling = self.stack.upper_bound[0]
         outcome = search_sets(
-            self.data, self.costs, self.messages, self.stack, sets, bounds, self.first_try, resume
+            self.data, self.costs, self.messages, self.stack, sets, bounds, work or self.first_try, resume
         )
-        self._update_incumbent()
+        if self.stack.upper_bound[0] < ceiling:
+            self._update_incumbent()
         return outcome
 
     def _update_incumbent(self) -> None:

@@ -10,6 +10,9 @@ from hubsweep.solvers.multimodal_cover.exact.allocation_costs import AllocationC
 from hubsweep.solvers.multimodal_cover.problem_data import Modes, ProblemData, trip_cost
 from hubsweep.solvers.search.jit import kernel, summing_kernel
 
+PATIENCE = 20
+"""Once a set is feasible, the search ends after this many perturbations in a row that gain nothing."""
+
 Estimate = tuple[float, float]
 """How far a hub set is from feasible, then its cost."""
 
@@ -33,15 +36,19 @@ def iterated_local_search(
     stop = run.elapsed + run.remaining / 3
     best_hubs, best = candidates[:p].copy(), (np.inf, np.inf)
     hubs = best_hubs.copy()
+    fruitless = 0
     for _ in range(perturbations + 1):
         estimate, slot, idle = (np.inf, np.inf), fixed, 0
         while idle < p - fixed and run.elapsed < stop:
             improved = _best_swap(data, costs, hubs, slot, candidates, estimate)
             idle = 1 if improved < estimate else idle + 1
             estimate, slot = improved, slot + 1 if slot + 1 < p else fixed
+        fruitless += 1
         if estimate < best:
-            best_hubs, best = hubs.copy(), estimate
+            best_hubs, best, fruitless = hubs.copy(), estimate, 0
             yield best_hubs
+        if fruitless >= PATIENCE and best[0] == 0:
+            return
         others = np.setdiff1d(candidates, best_hubs)
         count = min(p - fixed, len(others), 2)
         hubs = np.concatenate([best_hubs[:fixed], run.rng.permutation(best_hubs[fixed:])])

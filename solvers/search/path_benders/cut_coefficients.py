@@ -53,9 +53,13 @@ class Pairs(NamedTuple):
 
 @kernel
 def add_coefficients(
-    hubs: CandidateCosts, pairs: Pairs, pair: Subproblem, multiplier: Floats, total: Floats
+    hubs: CandidateCosts, pairs: Pairs, pair: Subproblem, multiplier: Floats, total: Floats, needed: Floats
 ) -> float:
-    """Add each hub's U, weighted by flow, to `total`. Return the weighted sum of the pairs' v."""
+    """Add each hub's U, weighted by flow, to `total`. Return the weighted sum of the pairs' v.
+
+    `needed[k]` is raised to a λ[k] at which every route that enters at k complies, whatever its last hub's U.
+    An empty `needed` is skipped.
+    """
     m, size, state = len(multiplier), len(pair.y), pair.state
     as_first, dual = np.zeros(m), np.zeros(m)
     constant, i = 0.0, -1
@@ -74,6 +78,8 @@ def add_coefficients(
         constant += weight * v
         for k in range(m):
             total[k] += weight * dual[k]
+        for k in range(len(needed)):
+            needed[k] = max(needed[k], v - dual[k] - hubs.collect[i, k] - hubs.finish[j, k])
     return constant
 
 

@@ -51,5 +51,10 @@ def branch(node: SearchNode, y: Floats) -> tuple[SearchNode, SearchNode]:
     count = float(y.sum())
     if abs(count - round(count)) > 0.01 and node.min_hubs < count < node.max_hubs:
         return replace(node, max_hubs=math.floor(count)), replace(node, min_hubs=math.ceil(count))
+    return branch_on_hub(node, y)
+
+
+def branch_on_hub(node: SearchNode, y: Floats) -> tuple[SearchNode, SearchNode]:
+    """Close, or open, the free hub of most fractional y."""
     hub = np.arange(len(y)) == np.argmax(np.where(node.free, y * (1 - y) + 1e-3 * y, -1.0))
     return replace(node, allowed=node.allowed & ~hub), replace(node, fixed_open=node.fixed_open | hub)

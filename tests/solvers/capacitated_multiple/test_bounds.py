@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from hubsweep.solvers.capacitated_multiple import PROBLEM
-from hubsweep.solvers.capacitated_multiple.exact.benders_cuts import CutSeparator
+from hubsweep.solvers.capacitated_multiple.exact.benders_cuts import CutSeparator, whole_cut
 from hubsweep.solvers.capacitated_multiple.exact.branch_and_cut import has_capacity
 from hubsweep.solvers.capacitated_multiple.exact.enumeration import enumerate_hub_sets
+from hubsweep.solvers.capacitated_multiple.exact.load_master import LoadMaster
 from hubsweep.solvers.capacitated_multiple.exact.multipliers import relaxed_cost
 from hubsweep.solvers.capacitated_multiple.exact.search_params import SearchParams
 from hubsweep.solvers.capacitated_multiple.presolve import infeasibility
@@ -87,8 +88,21 @@ def test_cuts_hold_for_every_hub_set_and_are_tight_at_a_whole_one(instance, rng)
         np.ones(n, dtype=bool),
     )
     points = [rng.uniform(0.05, 1, n) * (rng.permutation(n) < size) for size in range(1, n + 1)]
-    cuts = [separator.cut_at(y, everyone) for y in points]
-    cuts.append(separator.cut_at(1.0 * np.isin(range(n), sets[0]), everyone, route(data, sets[0]).multiplier))
+    if rng.random() < 0.5:
+        separator.split(np.arange(n), 3)
+    cuts = [separator.cuts_at(y, everyone) for y in points]
+    cuts.append(
+        separator.cuts_at(1.0 * np.isin(range(n), sets[0]), everyone, route(data, sets[0]).multiplier)
+    )
+    master = LoadMaster(separator, max(costs) + data.fixed_cost.sum() or 1.0, SearchParams())
+    root = SearchNode(~everyone, everyone, 1, n)
+    for by_block in cuts:
+        master.add(by_block)
+        relaxation = master.solve(root, 60.0)
+        for hubs, cost in zip(sets, costs, strict=True):
+            whole = cost + data.fixed_cost[hubs].sum()
+            assert relaxation.constant + relaxation.reduced[hubs].sum() <= whole + 1e-6
+    cuts = [whole_cut(by_block, data.capacity, separator.routing_bound) for by_block in cuts]
     for hubs, cost in zip(sets, costs, strict=True):
         assert separator.routing_bound <= cost + 1e-6
         assert all(cut.constant - cut.coefficient[hubs].sum() <= cost + 1e-6 for cut in cuts)

@@ -26,11 +26,20 @@ from tests.solvers.strategies import make_network
 
 # A good first design hides wrong pruning, and on small networks enumeration leaves nothing to branch on.
 BRANCHING = SearchParams(heuristics=False, max_sets=2, idle_solves=1)
+BY_BLOCK = {
+    "block_hubs": 1,
+    "block_candidates": 1,
+    "regions": 3,
+    "idle_block_solves": 1,
+    "pooled_per_block": 3,
+}
 MODES = {
     "default": SearchParams(),
     "no heuristics": SearchParams(heuristics=False),
     "branching": BRANCHING,
     "few, sampled cuts": replace(BRANCHING, root_rounds=1, rounds=1, pairs_per_hub=1, pairs_per_call=7),
+    "by block": SearchParams(start_effort=0, **BY_BLOCK),
+    "branching by block": replace(BRANCHING, **BY_BLOCK),
 }
 
 
@@ -47,8 +56,9 @@ def test_agrees_with_brute_force(name, instance):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_deep_tree_with_many_hubs(seed):
-    with mode("branching"):
+@pytest.mark.parametrize("name", ["branching", "branching by block"])
+def test_a_deep_tree_with_many_hubs(name, seed):
+    with mode(name):
         answer = assert_solves(
             make_instance(make_network(seed, 9, geometry="asymmetric", costs=4, room=0.35))
         )
@@ -64,12 +74,13 @@ def test_a_master_that_fails_costs_only_time():
         assert_solves(make_instance(make_network(2, 7, room=0.5)))
 
 
-def test_stopped_at_any_moment_it_has_a_design_and_a_valid_bound():
+@pytest.mark.parametrize("name", ["branching", "branching by block"])
+def test_stopped_at_any_moment_it_has_a_design_and_a_valid_bound(name):
     instance = make_instance(make_network(3, 8, geometry="rough", room=0.4))
     best, statuses = optimum(instance), set()
     for patience in [0, 1, 2, 3, 5, 10, 20, 40, 80, 160, 320, 10**6]:
         looks = itertools.count(-patience)
-        with mode("branching"), patch.object(Run, "expired", property(lambda _, c=looks: next(c) >= 0)):
+        with mode(name), patch.object(Run, "expired", property(lambda _, c=looks: next(c) >= 0)):
             verdict = solve(instance).verdict
         statuses.add(verdict.status)
         assert verdict.bound <= best * (1 + 1e-9) <= verdict.objective * (1 + 2e-9)

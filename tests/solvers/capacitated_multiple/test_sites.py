@@ -30,7 +30,7 @@ def with_sites(draw, max_n):
     return make_instance(free.network, **free.params.model_dump() | draw(site_keys(free.network.names)))
 
 
-@pytest.mark.parametrize("name", ["default", "branching"])
+@pytest.mark.parametrize("name", ["default", "branching", "by block", "branching by block"])
 @given(with_sites(max_n=8))
 def test_exact_agrees_with_brute_force(name, instance):
     with mode(name):

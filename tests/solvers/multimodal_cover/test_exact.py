@@ -22,8 +22,9 @@ from hubsweep.solvers.multimodal_cover.exact.search_params import SearchParams
 from tests.solvers.multimodal_cover.brute_force import MODES, cases, designs, optimum
 from tests.solvers.strategies import make_network
 
-LARGE = SearchParams(few_sets=0, batch=3, work_per_call=1)
-"""Makes a small instance take the paths of a large one: intervals, full batches, pauses and deferred sets."""
+LARGE = SearchParams(few_sets=0, batch=3, work_per_call=1, core_sizes=(1, 4))
+"""Makes a small instance take the paths of a large one: intervals, full batches, pauses, deferred sets
+and cores."""
 
 SETTINGS = [SearchParams(), LARGE, replace(LARGE, local_search=False)]
 
@@ -111,6 +112,19 @@ def test_bound_is_valid_wherever_the_run_is_stopped(seed, monkeypatch):
         assert verdict.bound <= expected * (1 + 1e-9)
         unproved += verdict.status == "feasible"
     assert unproved
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_ceilings_and_cores_agree_with_one_plain_search(seed):
+    """Too large for brute force, and large enough that sets fail under several ceilings."""
+    network, keys = tight_case(seed, n=14)
+    plain = solve(network, keys, SearchParams(first_try=10**8, local_search=False))
+    for first_step in (1e-3, 0.3):
+        verdict = solve(
+            network, keys, SearchParams(work_per_call=2000, first_step=first_step, core_sizes=(3,))
+        )
+        assert verdict.status == plain.status
+        assert verdict.objective == (plain.objective and pytest.approx(plain.objective, rel=1e-9))
 
 
 def test_infeasibility_takes_few_intervals():

@@ -1,7 +1,7 @@
 """Multiple allocation: branch and cut on the hub set, with Benders cuts from the path formulation.
 
-1. Relaxation (`master.py`): an LP over the hub variables y minimises the fixed costs plus one θ for each
-   block of pairs, which stands for their routing cost. `Master.solve` computes the bound by weak duality.
+1. Relaxation (`mip/block_master.py`): an LP over the hub variables y minimises the fixed costs plus one θ
+   for each block of pairs, which stands for their routing cost. The bound is computed by weak duality.
 2. Cuts (`benders_cuts.py`): at a given y each pair solves a small min-cost flow, whose duals are extended
    to all sites. They are then feasible for any y, so their sum over a block bounds its θ. No path is
    stored, and neither symmetry nor the triangle inequality is used.

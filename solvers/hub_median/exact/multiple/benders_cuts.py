@@ -2,11 +2,10 @@
 
 For a pair, take duals v and U ≥ 0 with cost(k, l) ≥ v − U[k] − U[l] for k ≠ l, and cost(k, k) ≥ v − U[k].
 Whatever hubs are open, a unit of the pair then costs at least v − Σ U[k] over them. A cut sums this over a
-block, by flow. A block joins two regions, so only sites near them have a U, and its cuts are sparse.
+block, by flow.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,28 +13,13 @@ from hubsweep.solvers.core.arrays import Bools, Floats, Ints
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.hub_median.problem_data import ProblemData
 from hubsweep.solvers.search.deadline import check_deadline
-from hubsweep.solvers.search.farthest_first import farthest_first
 from hubsweep.solvers.search.jit import kernel
+from hubsweep.solvers.search.path_benders.blocks import Cuts, pair_blocks
 from hubsweep.solvers.search.path_benders.cut_coefficients import (
     CandidateCosts,
-    Pairs,
     add_coefficients,
 )
 from hubsweep.solvers.search.path_benders.subproblem import new_subproblem
-
-
-class Cuts(NamedTuple):
-    """Routing `block[c]` costs at least `constant[c]`, less `coefficient[c, k]` for each hub k."""
-
-    block: Ints
-    constant: Floats
-    coefficient: Floats
-
-    def take(self, chosen: Ints | Bools) -> "Cuts":
-        return Cuts(self.block[chosen], self.constant[chosen], self.coefficient[chosen])
-
-    def at(self, y: Floats) -> Floats:
-        return self.constant - self.coefficient @ y
 
 
 class CutSeparator:
@@ -43,7 +27,8 @@ class CutSeparator:
 
     def __init__(self, data: ProblemData, run: Run) -> None:
         self.data, self.run = data, run
-        self.blocks = _blocks(data)
+        regions = min(math.ceil(math.sqrt(len(data.flow))), len(data.node_of))  # about n blocks
+        self.blocks = pair_blocks(data.flow, data.collect + data.deliver.T, data.node_of, regions)
         finish = _cheapest_ways(data.transfer, data.deliver)
         check_deadline(run)
         least = _cheapest_ways(data.collect, finish)
@@ -59,10 +44,12 @@ class CutSeparator:
         costs, count = self._costs(sites, len(opened)), len(self.blocks)
         subproblem = new_subproblem(y[opened] * (1 + 1e-6) / min(1.0, y.sum()))
         no_capacity_prices, totals = np.zeros(len(sites)), np.zeros((count, len(sites)))
-        cuts = Cuts(np.arange(count), np.zeros(count), np.zeros((count, len(y))))
+        cuts = Cuts(np.arange(count), np.zeros(count), np.zeros((count, len(y))), np.zeros((count, 0)))
         for b, pairs in enumerate(self.blocks):
             check_deadline(self.run)
-            cuts.constant[b] = add_coefficients(costs, pairs, subproblem, no_capacity_prices, totals[b])
+            cuts.constant[b] = add_coefficients(
+                costs, pairs, subproblem, no_capacity_prices, totals[b], cuts.price[b]
+            )
         # Coefficient tightening: with a capped hub open, the cut asks for at most the floor.
         cuts.coefficient[:, sites] = np.minimum(totals, (cuts.constant - self.floor).clip(0)[:, None])
         return cuts
@@ -77,20 +64,6 @@ class CutSeparator:
             deliver=self.data.deliver[sites].T.copy(),
             finish=self.finish[:, sites].copy(),
         )
-
-
-def _blocks(data: ProblemData) -> list[Pairs]:
-    """The pairs with flow, by the regions of their two ends. About √n regions make about n blocks."""
-    regions = min(math.ceil(math.sqrt(len(data.flow))), len(data.node_of))
-    access = data.collect + data.deliver.T
-    region = access[:, farthest_first(access[data.node_of], regions)].argmin(axis=1)
-    origin, destination = np.nonzero(data.flow)
-    block = region[origin] * regions + region[destination]
-    order = np.argsort(block, kind="stable")
-    return [
-        Pairs(origin[rows], destination[rows], data.flow[origin[rows], destination[rows]])
-        for rows in np.split(order, np.flatnonzero(np.diff(block[order])) + 1)
-    ]
 
 
 @kernel

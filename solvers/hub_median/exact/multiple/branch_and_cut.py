@@ -8,10 +8,10 @@ import numpy as np
 from hubsweep.solvers.core.arrays import Floats, Ints
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.hub_median.exact.multiple.benders_cuts import CutSeparator
-from hubsweep.solvers.hub_median.exact.multiple.master import Master
 from hubsweep.solvers.hub_median.exact.multiple.search_params import SearchParams
 from hubsweep.solvers.hub_median.heuristics.multiple import MultipleDescent, hub_set_cost
 from hubsweep.solvers.hub_median.problem_data import ProblemData
+from hubsweep.solvers.mip.block_master import BlockMaster
 from hubsweep.solvers.search.deadline import check_deadline
 from hubsweep.solvers.search.incumbent import Incumbent
 from hubsweep.solvers.search.node_queue import NodeQueue
@@ -62,7 +62,13 @@ class BranchAndCut:
         if params.heuristics:
             self._descend(self.incumbent.best)
         cuts = CutSeparator(data, self.run)
-        master = Master(data.fixed_cost, cuts.floor, self.incumbent.upper_bound or 1.0, params)
+        master = BlockMaster(
+            data.fixed_cost,
+            cuts.floor,
+            self.incumbent.upper_bound or 1.0,
+            params.idle_solves,
+            params.pooled_per_block,
+        )
         self.queue.push(float(cuts.floor.sum()), root)
         self.node_bound = math.inf
         while self.queue.lower_bound < self.incumbent.cutoff:
@@ -83,7 +89,7 @@ class BranchAndCut:
             return True
         return least > most
 
-    def _process(self, node: SearchNode, master: Master, cuts: CutSeparator) -> tuple[SearchNode, ...]:
+    def _process(self, node: SearchNode, master: BlockMaster, cuts: CutSeparator) -> tuple[SearchNode, ...]:
         """Raise the node's bound, and return its children: none if it is pruned."""
         params, root = self.params, self.nodes == 1
         stabilised = root
@@ -115,7 +121,7 @@ class BranchAndCut:
         point[self.incumbent.best] += self.params.incumbent_weight
         return sparsify(point, SMALLEST_Y)
 
-    def _relax(self, node: SearchNode, master: Master) -> Relaxation:
+    def _relax(self, node: SearchNode, master: BlockMaster) -> Relaxation:
         check_deadline(self.run)
         relaxation = master.solve(node, self.run.remaining)
         self.node_bound = max(self.node_bound, relaxation.bound)
@@ -123,7 +129,7 @@ class BranchAndCut:
             self.run.report_bound(self.lower_bound)
         return relaxation
 
-    def _cut(self, point: Floats, master: Master, cuts: CutSeparator) -> float:
+    def _cut(self, point: Floats, master: BlockMaster, cuts: CutSeparator) -> float:
         """Add cuts that are tight at `point`. Gives how far they lift the cost of the master's solution."""
         self.rounds += 1
         return master.add(cuts.cuts_at(point, self.allowed))

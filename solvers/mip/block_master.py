@@ -4,12 +4,11 @@ import highspy
 import numpy as np
 
 from hubsweep.solvers.core.arrays import Floats, Ints
-from hubsweep.solvers.hub_median.exact.multiple.benders_cuts import Cuts
-from hubsweep.solvers.hub_median.exact.multiple.search_params import SearchParams
 from hubsweep.solvers.mip.highs import new_highs
+from hubsweep.solvers.search.path_benders.blocks import Cuts
 from hubsweep.solvers.search.path_benders.search_node import Relaxation, SearchNode
 
-COUNT_ROW, FIRST_CUT_ROW = range(2)
+COUNT_ROW = 0
 
 SCALED_COST = 1e5
 """The cost of a good design in the LP's units."""
@@ -18,13 +17,22 @@ VIOLATION = 2e-7
 """A cut enters the LP if it is violated by this much, in those units. HiGHS tolerates half of it."""
 
 
-class Master:
-    """Minimise fixed costs plus Σ θ. `rows` says which cuts of the `pool` the LP holds."""
+class BlockMaster:
+    """Minimise fixed costs plus Σ θ. `rows` says which cuts of the `pool` the LP holds.
 
-    def __init__(self, fixed_cost: Floats, floor: Floats, typical_cost: float, params: SearchParams) -> None:
-        self.fixed_cost, self.floor, self.params = fixed_cost, floor, params
+    `floor` bounds each θ. A cut that was slack `idle_solves` times in a row leaves the LP. A pool with more
+    than `pooled_per_block` cuts for each block forgets the older half of those outside the LP.
+    """
+
+    first_cut_row = 1
+
+    def __init__(
+        self, fixed_cost: Floats, floor: Floats, typical_cost: float, idle_solves: int, pooled_per_block: int
+    ) -> None:
+        self.fixed_cost, self.floor = fixed_cost, floor
+        self.idle_solves, self.pooled_per_block = idle_solves, pooled_per_block
         self.scale, self.sites = SCALED_COST / typical_cost, len(fixed_cost)
-        self.pool = Cuts(np.zeros(0, np.int64), np.zeros(0), np.zeros((0, self.sites)))
+        self.pool = Cuts(np.zeros(0, np.int64), np.zeros(0), np.zeros((0, self.sites)), np.zeros((0, 0)))
         self.rows, self.idle = np.zeros((2, 0), dtype=np.int64)
         self.y, self.theta = np.zeros(self.sites), floor
         columns = np.arange(self.sites + len(floor), dtype=np.int32)
@@ -38,7 +46,7 @@ class Master:
 
     def add(self, cuts: Cuts) -> float:
         """Keep the cuts that the last solution violates. Gives by how much, in all."""
-        violation = cuts.at(self.y) - self.theta[cuts.block]
+        violation = self._violation(cuts)
         kept = violation * self.scale > VIOLATION
         self._trim_pool()
         known = len(self.pool.block)
@@ -60,14 +68,20 @@ class Master:
                 self.y, self.theta = node.allowed.astype(float), self.floor
                 return self._relaxation(node, np.zeros(highs.getNumRow()))
             solution = highs.getSolution()
-            values = np.array(solution.col_value)
-            self.y, self.theta = values[: self.sites].clip(0, 1), values[self.sites :] / self.scale
+            self._read(np.array(solution.col_value))
             if not self._activate(self._most_violated()):
                 return self._relaxation(node, np.array(solution.row_dual))
 
+    def _read(self, values: Floats) -> None:
+        self.y = values[: self.sites].clip(0, 1)
+        self.theta = values[self.sites : self.sites + len(self.floor)] / self.scale
+
+    def _violation(self, cuts: Cuts) -> Floats:
+        return cuts.at(self.y) - self.theta[cuts.block]
+
     def _most_violated(self) -> Ints:
         """For each block, the cut outside the LP that the last solution violates most."""
-        violation = self.pool.at(self.y) - self.theta[self.pool.block]
+        violation = self._violation(self.pool)
         violation[self.rows] = 0
         violated = np.flatnonzero(violation * self.scale > VIOLATION)
         violated = violated[np.argsort(-violation[violated], kind="stable")]
@@ -76,24 +90,34 @@ class Master:
     def _relaxation(self, node: SearchNode, duals: Floats) -> Relaxation:
         """Each θ is at least any mean of its cuts and its floor. The duals only choose the weights, so the
         bound does not depend on the solver's tolerances."""
-        weights, blocks = duals[FIRST_CUT_ROW:].clip(0), self.pool.block[self.rows]
+        weights, blocks = duals[self.first_cut_row :].clip(0), self.pool.block[self.rows]
         self.idle = np.where(weights > 0, 0, self.idle + 1)
         total = np.bincount(blocks, weights, len(self.floor))
         weights /= np.maximum(1.0, total[blocks])
+        constant, reduced = self._weighted_sum(weights, duals)
         per_hub = duals[COUNT_ROW] / self.scale
-        constant = weights @ self.pool.constant[self.rows] + (1 - total).clip(0) @ self.floor
+        constant += (1 - total).clip(0) @ self.floor
         constant += per_hub * (node.min_hubs if per_hub > 0 else node.max_hubs)
-        reduced = self.fixed_cost - weights @ self.pool.coefficient[self.rows] - per_hub
+        reduced -= per_hub
         bound = constant + reduced[node.fixed_open].sum() + np.minimum(reduced[node.free], 0).sum()
         return Relaxation(self.y, float(constant), reduced, float(bound))
+
+    def _weighted_sum(self, weights: Floats, duals: Floats) -> tuple[float, Floats]:
+        """The fixed costs plus the weighted cuts of the LP, as a constant and a term for each hub."""
+        constant = float(weights @ self.pool.constant[self.rows])
+        return constant, self.fixed_cost - weights @ self.pool.coefficient[self.rows]
+
+    def _entries(self, cuts: Cuts) -> tuple[Ints, Ints, Floats]:
+        """The row, the column and the value of each entry of `cuts`, row by row."""
+        terms = np.column_stack([cuts.coefficient * self.scale, np.ones(len(cuts.block))])
+        row, column = np.nonzero(terms)
+        return row, np.where(column < self.sites, column, self.sites + cuts.block[row]), terms[row, column]
 
     def _activate(self, chosen: Ints) -> bool:
         """Put these cuts of the pool in the LP. False if there is none, or HiGHS finds one too large."""
         if not len(chosen):
             return False
-        terms = np.column_stack([self.pool.coefficient[chosen] * self.scale, np.ones(len(chosen))])
-        row, column = np.nonzero(terms)
-        index = np.where(column < self.sites, column, self.sites + self.pool.block[chosen[row]])
+        row, index, values = self._entries(self.pool.take(chosen))
         start = np.searchsorted(row, np.arange(len(chosen)))
         lower, upper = self.pool.constant[chosen] * self.scale, np.full(len(chosen), np.inf)
         status = self.highs.addRows(
@@ -103,7 +127,7 @@ class Master:
             len(row),
             start.astype(np.int32),
             index.astype(np.int32),
-            terms[row, column],
+            values,
         )
         if status == highspy.HighsStatus.kError:
             return False
@@ -111,14 +135,14 @@ class Master:
         return True
 
     def _retire_idle_cuts(self) -> None:
-        retired = self.idle >= self.params.idle_solves
+        retired = self.idle >= self.idle_solves
         if retired.any():
-            places = (np.flatnonzero(retired) + FIRST_CUT_ROW).astype(np.int32)
+            places = (np.flatnonzero(retired) + self.first_cut_row).astype(np.int32)
             self.highs.deleteRows(len(places), places)
             self.rows, self.idle = self.rows[~retired], self.idle[~retired]
 
     def _trim_pool(self) -> None:
         size = len(self.pool.block)
-        if size > self.params.pooled_per_block * len(self.floor):
+        if size > self.pooled_per_block * len(self.floor):
             kept = np.union1d(self.rows, np.arange(size // 2, size))
             self.pool, self.rows = self.pool.take(kept), np.searchsorted(kept, self.rows)
