@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -8,6 +9,7 @@ os.environ["DO_NOT_TRACK"] = "1"
 os.environ["HUBSWEEP_HOME"] = os.devnull  # so that no test finds a `hubsweep serve` of the developer's
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ[name] = "1"
+gc.set_threshold(100_000)  # imports and compiling make many objects and little garbage
 
 common = {"deadline": None, "suppress_health_check": list(HealthCheck), "database": None}
 settings.register_profile("fast", max_examples=3, derandomize=True, **common)

@@ -23,6 +23,7 @@ from prefect.settings import (
     temporary_settings,
 )
 
+from hubsweep.flows.server import empty_database
 from hubsweep.flows.server.password import chosen_password, new_password, stored_password
 from hubsweep.flows.server.proxies import is_loopback, without_proxy
 from hubsweep.flows.server.state_dir import served_url
@@ -120,7 +121,9 @@ def temporary_server(password: str | None = None) -> Iterator[str]:
         }
         if password:
             environment["PREFECT_SERVER_API_AUTH_STRING"] = password
-        log_path = Path(folder, "server.log")
+        log_path, database = Path(folder, "server.log"), Path(folder, "prefect.db")
+        if migrated := empty_database.restore(database):
+            environment["PREFECT_SERVER_DATABASE_MIGRATE_ON_START"] = "false"
         with socket.create_server(("127.0.0.1", 0)) as listener, open(log_path, "wb") as log:
             url = f"http://127.0.0.1:{listener.getsockname()[1]}/api"
             command = [
@@ -140,6 +143,8 @@ def temporary_server(password: str | None = None) -> Iterator[str]:
             except httpx.HTTPError as error:
                 last_words = log_path.read_text(errors="replace")[-2000:]
                 raise RuntimeError(f"the temporary Prefect server did not start:\n{last_words}") from error
+            if not migrated:
+                empty_database.save(database)
             try:
                 yield url
             finally:
