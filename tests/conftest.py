@@ -12,7 +12,7 @@ for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 gc.set_threshold(100_000)  # imports and compiling make many objects and little garbage
 
 common = {"deadline": None, "suppress_health_check": list(HealthCheck), "database": None}
-settings.register_profile("fast", max_examples=3, derandomize=True, **common)
+settings.register_profile("fast", max_examples=8, derandomize=True, **common)
 settings.register_profile("quick", max_examples=25, derandomize=True, **common)
 settings.register_profile("thorough", max_examples=400, **common)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
