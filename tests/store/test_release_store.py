@@ -14,9 +14,11 @@ SAVED = Path(__file__).with_name("format-1-all-methods")
 STUDY, STORE = SAVED / "study.toml", SAVED / "results"
 
 RAISED = {
+    ("capacitated-multiple", "exact"),
     ("incomplete-cover", "heur1"),
     ("incomplete-cover", "heur2"),
     ("incomplete-routing", "exact"),
+    ("multimodal-cover", "exact"),
     ("multiperiod-cover", "benders"),
     ("multiperiod-cover", "exact"),
 }
