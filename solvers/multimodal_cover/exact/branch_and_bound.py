@@ -131,6 +131,8 @@ class BranchAndBound:
             count, left = self._search_sets(sets[done:], bounds[done:], resume=False)
             done, self.tried = done + count, self.tried + count
             if left < math.inf:
+                if left < self.deferred.lower_bound and self.incumbent.solution is not None:
+                    self._search_briefly(sets[done - 1])  # the most promising so far may lower the cutoff
                 self._defer(left, self._first_step(sets[done - 1], left))
             if high is not None and done < len(bounds):
                 self._raise_bound(bounds[done])

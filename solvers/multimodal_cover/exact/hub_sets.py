@@ -31,6 +31,7 @@ class HubSetEnumerator(NamedTuple):
     nearest: Floats  # [d, node]: its least cost at those hubs
     multiplier: Floats  # [d, node]: its multiplier, lowered to its least priced cost at those hubs
     lower_bound: Floats
+    next_bound: Floats  # [d, place]: a bound on those whose next hub is at that place in `candidates`
     scratch: Floats
     state: Ints  # DEPTH (−1 when the interval is exhausted), and how many sets are FOUND
     sets: Ints
@@ -46,8 +47,8 @@ def new_enumerator(
     nearest, multiplier = np.full((p, n), np.inf), np.tile(duals.multiplier, (p, 1))
     return HubSetEnumerator(
         open_first(sites, usable), len(sites.open), by_hub, duals.price, hubs, next_place,
-        nearest, multiplier, np.full(p, lower_bound), np.zeros((2, n)), np.zeros(2, dtype=np.int64),
-        np.empty((size, p), dtype=np.int64), np.empty(size),
+        nearest, multiplier, np.full(p, lower_bound), np.full((p, n), lower_bound), np.zeros((2, n)),
+        np.zeros(2, dtype=np.int64), np.empty((size, p), dtype=np.int64), np.empty(size),
     )  # fmt: skip
 
 
@@ -79,11 +80,12 @@ def enumerate_sets(
             state[DEPTH] -= 1
             continue
         hubs[depth], next_place[depth] = candidates[place], place + 1
+        bound = max(enumerator.lower_bound[depth], enumerator.next_bound[depth, place])
+        if bound >= high:
+            continue
         if depth < p - 1:
             work -= n * n
-            enumerator.lower_bound[depth + 1] = max(
-                enumerator.lower_bound[depth], _branch_bound(data, enumerator, depth, total)
-            )
+            enumerator.lower_bound[depth + 1] = max(bound, _branch_bound(data, enumerator, depth, total))
             if enumerator.lower_bound[depth + 1] < high:
                 state[DEPTH], next_place[depth + 1] = depth + 1, place + 1
             continue
@@ -94,10 +96,7 @@ def enumerate_sets(
         if capacity < total:  # the hubs must hold all flow
             continue
         # Without capacities every node would take its cheapest hub.
-        bound = max(
-            enumerator.lower_bound[depth],
-            fixed + _cheapest(enumerator.nearest, depth, enumerator.by_hub, hubs[depth]),
-        )
+        bound = max(bound, fixed + _cheapest(enumerator.nearest, depth, enumerator.by_hub, hubs[depth]))
         if bound < high:
             work -= 100 * n * p
             bound = max(bound, set_bound(data, costs, hubs, data.reach, high))
@@ -137,7 +136,32 @@ def _branch_bound(data: ProblemData, enumerator: HubSetEnumerator, depth: int, t
             - price[k] * data.capacity[k]
             + savings(by_hub[k], multiplier, outflow, price[k])
         )
-    return bound + least_sum(terms, missing, least)
+    next_bound = enumerator.next_bound[depth + 1, enumerator.next_place[depth] :]
+    return _bound_next_hubs(bound, terms, missing - 1, least, next_bound)
+
+
+@inner_kernel
+def _bound_next_hubs(constant: float, terms: Floats, count: int, least: Floats, bounds: Floats) -> float:
+    """Add to `constant` each term and the `count` least of those after it. Returns the least such bound."""
+    rest, lowest = least_sum(terms[:0], count, least), np.inf
+    for place in range(len(terms) - 1, -1, -1):
+        bounds[place] = constant + terms[place] + rest
+        lowest = min(lowest, bounds[place])
+        if count > 0 and terms[place] < least[count - 1]:
+            least[count - 1] = terms[place]
+            rest = _sort_last(least[:count])
+    return lowest
+
+
+@inner_kernel
+def _sort_last(values: Floats) -> float:
+    """Move the last value to its place among the others, which ascend. Returns the sum of all."""
+    total = values[-1]
+    for place in range(len(values) - 1, 0, -1):
+        total += values[place - 1]
+        if values[place] < values[place - 1]:
+            values[place], values[place - 1] = values[place - 1], values[place]
+    return total
 
 
 @summing_kernel
