@@ -1,7 +1,8 @@
 """`exact` against `milp`, and `exact` on large networks. Needs the CAB and AP data, and a quiet machine.
 
-    python benchmarks/speed.py [bench|large] [--store DIR] [--only KEY=VALUE]...
+    python benchmarks/speed.py [bench|large|STUDY.toml] [--store DIR] [--only KEY=VALUE]...
 
+The studies in `benchmarks/proofs/` hold hard cases like those of `large`, with other values.
 Each run has one core. The store keeps finished runs, so the benchmark resumes; delete it to measure anew.
 """
 
@@ -43,18 +44,27 @@ SELECT problem, upper(network) || n AS size, p, periods, count(*) AS runs, sum(p
 FROM whole GROUP BY problem, network, n, p, periods ORDER BY problem, n, p, periods
 """
 
+# Runs that took a second or more, one by one.
+HARD = """
+SELECT problem, regexp_replace(params::TEXT, '["{{}}]', '', 'g') AS keys, status, len(hubs) AS hubs,
+       printf('%.3g', seconds) AS s, printf('%.3g', cpu_seconds) AS "CPU s",
+       printf('%.2f%%', 100 * gap) AS gap, (peak_memory / 1e6)::INT AS MB
+FROM {runs} AND seconds >= 1 AND front_id IS NULL ORDER BY problem, n, seconds
+"""
+
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("study", nargs="?", default="bench", choices=["bench", "large"])
+    parser.add_argument("study", nargs="?", default="bench")
     parser.add_argument("--store", default="build/bench")
     parser.add_argument("--only", action="append")
     arguments = parser.parse_args()
     dry = hubsweep.dry_run(arguments.study, arguments.store, only=arguments.only)
     print(f"{dry.to_do} runs to do; at worst {dry.core_hours:.1f} core-hours.", file=sys.stderr)
     result = hubsweep.run(arguments.study, arguments.store, only=arguments.only)
-    for sql in (RATIOS, SIZES) if arguments.study == "bench" else (SIZES,):
-        table = hubsweep.query(sql.format(runs=RUNS.format(study=arguments.study)), arguments.store)
+    runs = RUNS.format(study=result.study.replace("'", "''"))
+    for sql in (RATIOS, SIZES) if arguments.study == "bench" else (SIZES, HARD):
+        table = hubsweep.query(sql.format(runs=runs), arguments.store)
         print_table(table.column_names, [list(row.values()) for row in table.to_pylist()])
         print()
     print(f"Report: {result.report}")
