@@ -7,7 +7,7 @@ from typing import Any
 
 from hubsweep.api.sweep import Keys, request_for
 from hubsweep.flows.clusters.cluster_file import is_file
-from hubsweep.flows.deployments import schedules
+from hubsweep.flows.deployments import notices, schedules
 from hubsweep.flows.deployments.schedules import Schedule
 from hubsweep.flows.deployments.serve import serve_until_stopped
 from hubsweep.flows.execution.request import Request
@@ -35,7 +35,7 @@ def serve(
 
 def add_schedule(
     study: str | os.PathLike[str],
-    store: str | os.PathLike[str] = "results",
+    store: str | os.PathLike[str] | None = None,
     *,
     cron: str,
     timezone: str = "UTC",
@@ -46,19 +46,38 @@ def add_schedule(
     workers: int | None = None,
     cluster: str | None = None,
     retry_failed: bool = False,
+    keep: int | None = None,
+    notify: str | None = None,
 ) -> Schedule:
     """Have `serve` run a study at the times of `cron`. With `fresh`, each time measures every run again.
 
-    The study is checked now, and read anew each time. `name` defaults to the study's.
+    The study is checked now, and read anew each time. `name` defaults to the study's, and `store` to that of
+    `serve`. Of the rounds that the schedule makes, the last `keep` stay. A sweep that fails, crashes or
+    regresses is reported to `notify`: a webhook's address, or a URL of Apprise.
     """
-    request = _absolute(request_for(study, store, only, set, workers, cluster, retry_failed, None))
+    request = _absolute(
+        request_for(
+            study, "results" if store is None else store, only, set, workers, cluster, retry_failed, None
+        )
+    )
     plan = request.plan()
     name = plan.study.name if name is None else name
     if not name.strip():
         raise InputError("--name must not be empty.")
     times = schedules.cron_times(cron, timezone)
-    Store(_without_keys(request.store), create=True)
-    return schedules.add(name, times, asdict(request) | {"fresh": fresh})
+    if keep is not None and keep < 1:
+        raise InputError(f"--keep {keep} is not valid: give a whole number from 1.")
+    if keep and not fresh:
+        raise InputError(
+            "--keep drops old rounds, and only a schedule with --fresh makes rounds. Add --fresh."
+        )
+    if notify is not None:
+        notices.require_valid(notify)
+    request = replace(request, store=schedules.served_store() if store is None else request.store)
+    if store is not None:
+        Store(_without_keys(request.store), create=True)
+    parameters = asdict(request) | {"fresh": fresh} | ({"keep": keep} if keep else {})
+    return schedules.add(name, times, parameters, notify)
 
 
 def list_schedules() -> list[Schedule]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
+from hubsweep.flows.execution.live_status import LiveStatus
 from hubsweep.solvers.core.errors import InputError, suggest
 from hubsweep.solvers.core.evaluation.verdict import FAILED
 from hubsweep.storage.store import Store
@@ -48,3 +49,10 @@ def status(study: str | None = None, store: str | os.PathLike[str] = "results") 
     if study not in studies:
         raise InputError(f'the store {opened.uri} has no study "{study}". {suggest(study, studies)}')
     return [studies[study]]
+
+
+def running_sweeps(study: str | None = None, store: str | os.PathLike[str] = "results") -> list[LiveStatus]:
+    """What each sweep that is running in the store is doing, as of a few seconds ago."""
+    from hubsweep.flows.status.claims import live_statuses
+
+    return [live for live in live_statuses(Store(store)) if study in (None, live.study)]

@@ -6,7 +6,7 @@ from logging import getLogger
 from pathlib import Path
 from typing import Any
 
-from hubsweep.api.unlisted_files import warnings_for
+from hubsweep.flows.execution.unlisted_files import warnings_for
 from hubsweep.grids.planning.job import Job
 from hubsweep.grids.planning.plan import Plan
 from hubsweep.grids.planning.run_queue import RunQueue

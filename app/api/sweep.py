@@ -7,13 +7,12 @@ from dataclasses import dataclass, field
 from logging import getLogger
 from typing import Any
 
-from hubsweep.api.unlisted_files import stored_warnings
 from hubsweep.flows.execution.outcome import SweepResult
-from hubsweep.flows.execution.request import Notify, Request, SweepState, count_runs, prepare
-from hubsweep.grids.planning.plan import Plan
+from hubsweep.flows.execution.request import Notify, Request, SweepState, count_runs
+from hubsweep.flows.status.turn import taking_turn
 from hubsweep.grids.spec.axes import plain, read_assignments
 from hubsweep.solvers.core.network import Network
-from hubsweep.storage.store import Store, public_uri
+from hubsweep.storage.store import public_uri
 
 log = getLogger("hubsweep")
 
@@ -108,19 +107,12 @@ def run_watched(
     watch: Callable[[SweepState], AbstractContextManager[object]] = nullcontext,
 ) -> SweepResult:
     """`watch` is entered once the request is known to be valid, for as long as the sweep lasts."""
-    sweep = prepare(request, notify)
-    with watch(sweep):
+    with taking_turn(request, notify) as sweep, watch(sweep):
         from hubsweep.flows.sweep import run_sweep  # loads Prefect, which bad input need not wait for
 
         result = run_sweep(sweep, notify)
-    _warn_of_unlisted_files(sweep.plan, sweep.store, notify)
+    sweep.warn_of_unlisted_files(notify)
     return result
-
-
-def _warn_of_unlisted_files(plan: Plan, store: Store, notify: Notify) -> None:
-    if any(block.config.code for block in plan.blocks):
-        for warning in stored_warnings(store, plan.study.name):
-            notify(warning)
 
 
 def request_for(

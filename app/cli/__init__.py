@@ -9,7 +9,7 @@ COMMANDS = {
     "run": "run:run",
     "solve": "solve:solve",
     "list": "catalog:list_",
-    "status": "results:status",
+    "status": "status:status",
     "query": "results:query",
     "show": "solve:show",
     "report": "report:report",

@@ -17,7 +17,7 @@ def serve(
     Parameters
     ----------
     store
-        The store of flow runs that are started in the UI and name none.
+        The store of schedules and of flow runs that name none.
     host
         By default 127.0.0.1. Any address but loopback needs PREFECT_SERVER_API_AUTH_STRING.
     port
@@ -41,10 +41,12 @@ def add(
     fresh: bool = False,
     only: Assignments = None,
     set: Assignments = None,
-    store: str = "results",
+    store: str | None = None,
     workers: int | None = None,
     cluster: str | None = None,
     retry_failed: bool = False,
+    keep: int | None = None,
+    notify: str | None = None,
 ) -> None:
     """Run a study at set times. The options not described here are those of hubsweep run.
 
@@ -59,15 +61,25 @@ def add(
     name
         The schedule's name. By default, the study's.
     fresh
-        Measure every run again each time, labelled with the time at which it was due.
+        Measure every run again each time, labelled with the time at which it was due, and compare it with
+        the time before.
+    store
+        By default, that of hubsweep serve.
+    keep
+        Remove all but this many of the rounds that this schedule made. Needs --fresh.
+    notify
+        Where to report a sweep that fails, crashes or regresses: a webhook's https:// address, or a URL of
+        Apprise, such as mailtos://USER:PASSWORD@HOST or slack://TOKEN/CHANNEL.
     """
     from hubsweep.api.operations import add_schedule
 
     added = add_schedule(
         study, store, cron=cron, timezone=timezone, name=name, fresh=fresh,
         only=only, set=set, workers=workers, cluster=cluster, retry_failed=retry_failed,
+        keep=keep, notify=notify,
     )  # fmt: skip
     print(f'Added the schedule "{added.name}": {added.cron} ({added.timezone}).')
+    print(f"Store: {added.parameters['store']}")
 
 
 @schedule.command(name="list")
@@ -80,12 +92,12 @@ def list_() -> None:
         [
             *(entry.name, entry.cron, entry.timezone, "active" if entry.active else "paused"),
             "yes" if entry.parameters.get("fresh") else "no",
-            *(entry.parameters.get(key) for key in ("study", "store")),
+            *(entry.parameters.get(key) for key in ("keep", "study", "store")),
         ]
         for entry in list_schedules()
     ]
     if rows:
-        print_table(["name", "cron", "time zone", "state", "fresh", "study", "store"], rows)
+        print_table(["name", "cron", "time zone", "state", "fresh", "keep", "study", "store"], rows)
     else:
         print('There are no schedules. Add one: hubsweep schedule add STUDY --cron "0 2 * * *"')
 

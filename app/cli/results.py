@@ -49,28 +49,6 @@ def _cell(value: object) -> str:
     return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def status(study: str | None = None, /, *, store: str = "results") -> None:
-    """Show each study's runs: planned, done, failed and left.
-
-    Parameters
-    ----------
-    study
-        The name of one study to show.
-    store
-        A folder, or s3://BUCKET/PREFIX.
-    """
-    from hubsweep.api import results
-    from hubsweep.cli.output import print_table
-
-    counts = ("planned", "done", "failed", "left")
-    studies = results.status(study, store)
-    if not studies:
-        print("The store holds no study yet. Start one with `hubsweep run`.")
-        return
-    rows = [[entry.study, *(f"{getattr(entry, count):,}" for count in counts)] for entry in studies]
-    print_table(["study", *counts], rows)
-
-
 def verify(*, store: str = "results") -> int:
     """Check every stored design again, from the store alone. Exit 1 if anything is wrong.
 

@@ -69,6 +69,7 @@ def run(
 
 def _print_dry_run(dry: "DryRun") -> None:
     from hubsweep.cli.output import print_table
+    from hubsweep.reports.formats import counted
 
     rows = [
         (
@@ -83,21 +84,30 @@ def _print_dry_run(dry: "DryRun") -> None:
     ]
     print_table(["problem", "method", "to do", "stored", "core-hours", "why"], rows)
     print(
-        f"\n{dry.to_do:,} runs to do, {dry.stored:,} already stored; "
+        f"\n{counted(dry.to_do, 'run')} to do, {dry.stored:,} already stored; "
         f"at worst {dry.core_hours:,.2f} core-hours."
     )
     if dry.later:
-        print(f"At most {dry.later:,} more runs follow from their results. The core-hours include those.")
+        print(
+            f"Their results lead to at most {counted(dry.later, 'more run')}, which the core-hours include."
+        )
     if dry.open_fronts:
-        print(f"{dry.open_fronts:,} of them are steps of fronts, which lead to a further run for each point.")
+        print(f"Steps of fronts among them: {dry.open_fronts:,}. A front has a further run for each point.")
 
 
 def _print_result(result: "SweepResult") -> None:
     from hubsweep.cli.output import print_table
+    from hubsweep.reports.formats import counted
     from hubsweep.reports.text import summary_rows
 
-    print_table(*summary_rows(result.summary), title=result.study)
-    print(f"\n{result.solved:,} runs solved, {result.stored:,} already stored, {result.failed:,} failed.")
+    if result.round_summary is None:
+        print_table(*summary_rows(result.summary), title=result.study)
+    else:
+        print_table(*summary_rows(result.round_summary), title=f"{result.study}, {result.round_name} alone")
+    for paragraph in result.headlines:
+        print(f"\n{paragraph}")
+    solved = counted(result.solved, "run")
+    print(f"\n{solved} solved, {result.stored:,} already stored, {result.failed:,} failed.")
     print(f"Store:  {result.store}\nReport: {result.report}", flush=True)
     for sentence in result.left_out[:SHOWN]:
         print(sentence, file=sys.stderr)

@@ -13,6 +13,7 @@ from typing import Any
 from distributed import Client, Future, Status
 
 from hubsweep.flows.clusters.shutdown_notice import ACTION
+from hubsweep.flows.clusters.under_way import UnderWay, runs_under_way
 from hubsweep.flows.clusters.worker import COMPILING_TOPIC, run_batch
 from hubsweep.grids.planning.job import Job
 from hubsweep.solvers.core.errors import SweepStopped
@@ -20,6 +21,7 @@ from hubsweep.tasks.execute import COMPILING_NOTICE
 from hubsweep.tasks.origin import code_version
 
 FETCH_SECONDS = 20
+ASK_SECONDS = 5
 
 COMPILING_SECONDS = 10.0
 """How often to say how far the compiling of a method is."""
@@ -50,6 +52,7 @@ class Pool:
         self._admitted: dict[str, bool] = {}
         self._told: set[str] = set()
         self.slots = 0
+        self.dashboard: str | None = None
         self._compiling_told: dict[str, float] = {}
         client.subscribe_topic(COMPILING_TOPIC, lambda event: self._tell_of_compiling(*event[1]))
 
@@ -101,6 +104,20 @@ class Pool:
         except (Exception, asyncio.CancelledError):
             return {}
         return dict(zip(futures, results, strict=True))
+
+    def under_way(self) -> list[UnderWay]:
+        """The runs that the workers are doing now; none if they are slow to say. Any thread may ask."""
+
+        async def ask(workers: list[str]) -> Any:
+            answers = self._client.run(runs_under_way, self._sweep, workers=workers, on_error="ignore")
+            return await asyncio.wait_for(answers, ASK_SECONDS)
+
+        try:
+            workers = self.workers
+            answers = self._client.sync(ask, workers, callback_timeout=2 * ASK_SECONDS) if workers else {}
+        except (Exception, asyncio.CancelledError):
+            return []
+        return [UnderWay(*run) for runs in answers.values() for run in runs]
 
     def refresh(self, left: int) -> None:
         """Examine new workers, and count the runs that can go at once."""
@@ -159,7 +176,7 @@ class Pool:
         now = time.monotonic()
         if method and now >= self._compiling_told.setdefault(method, now) + COMPILING_SECONDS:
             self._compiling_told[method] = now
-            self._notify(f"Compiling for {method}: {ready} of at most {known} kernels are ready.")
+            self._notify(f"Compiling for {method}. Kernels ready: {ready} of at most {known}.")
 
     def _tell_once(self, message: str) -> None:
         if message not in self._told:

@@ -1,7 +1,8 @@
 """A Dask scheduler that is running already."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import Any
 
 from distributed import Client, Security
 from distributed.comm.core import FatalCommClosedError
@@ -30,4 +31,17 @@ def remote_pool(remote: Remote, notify: Callable[[str], object]) -> Iterator[Poo
             f"--cluster {remote.address}: no Dask scheduler answers there ({cause}). {cure}"
         ) from None
     with client:
-        yield Pool(client, notify)
+        pool = Pool(client, notify)
+        pool.dashboard = _dashboard(client)
+        yield pool
+
+
+def _dashboard(client: Client) -> str | None:
+    """A scheduler names a dashboard's address even if it serves none there."""
+
+    def has_dashboard(dask_scheduler: Any) -> bool:  # nested, so that it is sent by value
+        return any("bokeh" in type(app).__module__ for app in dask_scheduler.http_application.applications)
+
+    with suppress(Exception):
+        return str(client.dashboard_link) if client.run_on_scheduler(has_dashboard) else None
+    return None

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from distributed import get_worker
 
+from hubsweep.flows.clusters.under_way import batch_of
 from hubsweep.grids.planning.job import Job
 from hubsweep.solvers.timing.clock import Compiled
 from hubsweep.tasks.batch import execute_batch
@@ -27,6 +28,7 @@ def run_batch(key: str, pickled_jobs: bytes) -> bytes:
     worker = get_worker()
     if not hasattr(_of_thread, "supervisor"):
         _of_thread.supervisor = Supervisor()
+    batch_of[_of_thread.supervisor] = worker.address, key
 
     def cancelled() -> bool:
         """The sweep was stopped, or it or the scheduler died. Dask cannot interrupt a task by itself."""

@@ -17,6 +17,9 @@ from prefect.types.entrypoint import EntrypointType
 from hubsweep.flows.aggregate import aggregate_flow
 from hubsweep.flows.compact import compact_flow
 from hubsweep.flows.deployments.schedules import DEPLOYMENT
+from hubsweep.flows.deployments.upkeep import UPKEEP_SECONDS, Upkeep
+from hubsweep.flows.execution.periodic import every
+from hubsweep.flows.server.state_dir import served_url
 from hubsweep.flows.sweep import sweep_flow
 
 POLL_SECONDS = 5
@@ -27,13 +30,19 @@ async def serve_flows(store: str) -> None:
     flows: list[Flow[..., Any]] = [aggregate_flow, compact_flow, sweep_flow]
     async with get_client() as client:
         ids = [await runner.aadd_deployment(await _deployment(client, flow, store)) for flow in flows]
-        unfinished = {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}
+        unfinished = {"type": {"any_": ["PENDING", "RUNNING", "PAUSED", "CANCELLING"]}}
         orphans = FlowRunFilter.model_validate({"deployment_id": {"any_": ids}, "state": unfinished})
         for run in await client.read_flow_runs(flow_run_filter=orphans):
+            if run.state and run.state.state_details.pause_reschedule:
+                continue  # suspended before it began, so it has no process
             state: State[None] = Crashed(message="`hubsweep serve` died. The runs that had ended are stored.")
             await client.set_flow_run_state(run.id, state, force=True)
     print("Serving the flows sweep, aggregate and compact. Stop with Ctrl-C.", file=sys.stderr, flush=True)
-    await runner.start()
+    with get_client(sync_client=True) as plain_client:
+        api = served_url()
+        upkeep = Upkeep(plain_client, ids[-1], api and api.removesuffix("/api"))
+        with every(UPKEEP_SECONDS, upkeep.name_coming_runs), every(UPKEEP_SECONDS, upkeep.send_notices):
+            await runner.start()
 
 
 async def _deployment(client: PrefectClient, flow: Flow[..., Any], store: str) -> RunnerDeployment:

@@ -13,6 +13,7 @@ from prefect.client.schemas.responses import DeploymentResponse
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.exceptions import ObjectNotFound
 
+from hubsweep.flows.deployments import notices
 from hubsweep.flows.server.connection import configured_url, use_server
 from hubsweep.solvers.core.errors import InputError, suggest
 
@@ -21,7 +22,10 @@ DEPLOYMENT = "hubsweep"
 
 @dataclass(frozen=True)
 class Schedule:
-    """`parameters` are the sweep flow's. A schedule that was paused in the UI is not `active`."""
+    """`parameters` are the sweep flow's. A schedule that was paused in the UI is not `active`.
+
+    The address of its notices is a secret, and is not here.
+    """
 
     name: str
     cron: str
@@ -30,12 +34,20 @@ class Schedule:
     parameters: Mapping[str, Any]
 
 
-def add(name: str, times: CronSchedule, parameters: Mapping[str, Any]) -> Schedule:
+def add(name: str, times: CronSchedule, parameters: Mapping[str, Any], notify: str | None) -> Schedule:
     with _sweep_deployment() as (client, deployment):
         if name in map(_name, deployment.schedules):
             raise InputError(f'a schedule is named "{name}" already. Remove it, or give this one a --name.')
+        notices.forget_url(client, name)  # of a schedule of this name that was deleted in the UI
+        if notify:
+            notices.save_url(name, notify)
         new = DeploymentScheduleCreate(schedule=times, slug=name, parameters={**parameters, "schedule": name})
         return _describe(client.create_deployment_schedules(deployment.id, [new])[0])
+
+
+def served_store() -> str:
+    with _sweep_deployment() as (_, deployment):
+        return str(deployment.parameters["store"])
 
 
 def list_all() -> list[Schedule]:
@@ -49,6 +61,7 @@ def remove(name: str) -> None:
         if name not in ids:
             raise InputError(f'no schedule is named "{name}". {suggest(name, ids)}')
         client.delete_deployment_schedule(deployment.id, ids[name])
+        notices.forget_url(client, name)
 
 
 def cron_times(cron: str, timezone: str) -> CronSchedule:

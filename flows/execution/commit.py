@@ -10,6 +10,7 @@ import pyarrow as pa
 from hubsweep.flows.execution.outcome import SweepCancelled
 from hubsweep.grids.planning.job import Job
 from hubsweep.grids.planning.resume import member
+from hubsweep.reports.formats import counted
 from hubsweep.solvers.core.errors import SweepStopped
 from hubsweep.storage.schema import RUNS
 from hubsweep.storage.store import Store, StoreUnavailable
@@ -65,7 +66,7 @@ class Committer:
         self._added_bytes += size
         self._waiting.append((rows, [member(self._study, *step) for step in steps], size))
         if self.full and not was_full:
-            self._notify(f"{self._runs_waiting:,} runs wait for the store. No more start until it has them.")
+            self._notify(f"The store is {counted(self._runs_waiting, 'run')} behind. No more start for now.")
 
     def flush(self) -> None:
         """Wait until every row that was added is stored."""
@@ -128,7 +129,7 @@ class Committer:
             self._thread.join()
             if self._waiting:
                 self._notify(
-                    f"{self._runs_waiting:,} runs could not be stored. The next sweep does them again."
+                    f"{counted(self._runs_waiting, 'run')} could not be stored. Run the study again."
                 )
         if kind is None:
             self.check()

@@ -38,8 +38,11 @@ class Dispatcher:
         self._losses = Losses()
         self._alone: dict[Future, str] = {}  # the runs that have a worker to themselves, and its address
 
-    def run(self, cancelled: threading.Event) -> None:
-        """Return when every run has ended. On any other way out, running solves are cancelled."""
+    def run(self, cancelled: threading.Event, paused: threading.Event) -> None:
+        """Return when every run has ended. On any other way out, running solves are cancelled.
+
+        While `paused`, no run is handed out, and a batch system gets its idle jobs back.
+        """
         refresh_at = 0.0
         try:
             while self._progress.all.left:
@@ -47,10 +50,11 @@ class Dispatcher:
                     raise SweepCancelled("cancelled in the Prefect UI. The runs that had ended are stored.")
                 if time.monotonic() >= refresh_at:
                     self._committer.check()
-                    self._pool.refresh(self._progress.all.left)
+                    self._pool.refresh(len(self._running) if paused.is_set() else self._progress.all.left)
                     self._recall_stranded()
                     refresh_at = time.monotonic() + (1.0 if self._pool.slots else 0.1)
-                self._fill()
+                if not paused.is_set():
+                    self._fill()
                 self._collect()
         finally:
             for future, batch in self._running.items():
@@ -60,7 +64,7 @@ class Dispatcher:
                     future.release()
 
     def _fill(self) -> None:
-        """Hand out runs. Nothing else does, so to return early here is to pause the sweep."""
+        """Hand out runs. Nothing else does."""
         if self._committer.full:
             return
         again, slots = self._losses.again, self._pool.slots
@@ -145,7 +149,7 @@ class Dispatcher:
 
     def _record(self, job: Job, run: Done) -> None:
         new_jobs = self._run_queue.note(job, Ended(run.status, run.seconds, run.next_epsilon))
-        self._progress.record(job, run.failure, new_jobs)
+        self._progress.record(job, run.failure, new_jobs, run.cost)
 
     def _release(self, future: Future) -> list[Job]:
         self._alone.pop(future, None)

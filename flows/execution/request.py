@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from hubsweep.flows.clusters.cluster_file import read_cluster
+from hubsweep.flows.execution.live_status import LiveStatus
 from hubsweep.flows.execution.outcome import SweepCancelled, SweepResult
 from hubsweep.flows.execution.progress import SweepProgress
+from hubsweep.flows.execution.unlisted_files import stored_warnings
 from hubsweep.grids.planning.fixed_hubs_table import save_pairings
 from hubsweep.grids.planning.plan import Plan
 from hubsweep.grids.planning.resume import members, read_stored, superseded
@@ -21,8 +23,10 @@ from hubsweep.grids.spec.overrides import with_values
 from hubsweep.grids.spec.study import read_study
 from hubsweep.solvers.core.errors import InputError
 from hubsweep.storage.store import NoStore, Store
+from hubsweep.storage.store.outage import patiently
 
 if TYPE_CHECKING:
+    from hubsweep.flows.clusters.pool import Pool
     from hubsweep.reports.aggregate import Aggregate
 
 Notify = Callable[[str], object]
@@ -63,6 +67,7 @@ class SweepState:
 
     `members` is the plan's `study_runs`. Three fields outlast a flow run whose server is lost:
     whether every run is `committed`, the `error` that prevented it, and the `result` once aggregated.
+    Other threads set `cancelled` and `paused`, and look at the `pool`, while there is one, to renew `live`.
     """
 
     request: Request
@@ -72,6 +77,9 @@ class SweepState:
     run_queue: RunQueue
     progress: SweepProgress
     cancelled: threading.Event = field(default_factory=threading.Event)
+    paused: threading.Event = field(default_factory=threading.Event)
+    pool: "Pool | None" = None
+    live: LiveStatus | None = None
     committed: bool = False
     error: BaseException | None = None
     result: SweepResult | None = None
@@ -111,6 +119,17 @@ class SweepState:
         rows = [row for job, ended in run_queue.found for row in members(study, run_queue.stored, job, ended)]
         self.store.extend_plan(study, rows)
 
+    def warn_of_unlisted_files(self, notify: Notify) -> None:
+        if any(block.config.code for block in self.plan.blocks):
+            for warning in stored_warnings(self.store, self.study):
+                notify(warning)
+
+    def _round_summary(self) -> pa.Table | None:
+        history = self.store.study_tables(self.study, ["history"]).get("history")
+        if history is None or len(history["label"].unique()) < 2:
+            return None
+        return history.filter([label == self.plan.label for label in history["label"].to_pylist()])
+
     def result_with(self, aggregate: "Aggregate", report: Path) -> SweepResult:
         progress = self.progress
         return SweepResult(
@@ -124,12 +143,15 @@ class SweepState:
             summary=aggregate.summary,
             report=report,
             left_out=tuple(self.plan.left_out),
+            headlines=tuple(aggregate.headlines),
+            label=self.plan.label,
+            round_summary=patiently(self._round_summary),
         )
 
 
-def prepare(request: Request, notify: Notify = log.warning) -> SweepState:
-    """Check the request, open its store, and queue the runs that the store lacks."""
-    plan = request.plan()
+def prepare(request: Request, notify: Notify = log.warning, plan: Plan | None = None) -> SweepState:
+    """Check the request, open its store, and queue the runs that the store lacks. `plan` is the request's."""
+    plan = plan or request.plan()
     store = Store(request.store, create=True)
     for path in store.repair():
         notify(f"{path} is damaged, and was moved to the store's damaged/ folder. Its runs are done again.")

@@ -4,13 +4,14 @@ import json
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 from duckdb import DuckDBPyConnection
 
 from hubsweep.reports.formats import brief, counted, instance_name, number, percent
-from hubsweep.reports.rounds.labels import round_before
+from hubsweep.reports.rounds.labels import labels_of, round_before
 from hubsweep.reports.rounds.pairs import pair_runs
 from hubsweep.reports.rounds.slowdowns import FAR_SLOWER, Times, find_slowdowns
 from hubsweep.reports.tables.configurations import describe
@@ -24,6 +25,9 @@ KINDS = {
 }
 """The kinds of regression, gravest first, with their plurals."""
 
+EARLIER_ROUNDS = 7
+"""This many rounds before the two say how fast each run is on a quiet machine."""
+
 ONE_RUN_RATIO, ONE_RUN_SECONDS = 2.5, 1.0
 """One run alone is a slowdown if its CPU time grows by this ratio and by this many seconds."""
 
@@ -32,7 +36,7 @@ SIGN_TEST_Z, WORSE_ON_AVERAGE = 3.3, 0.01
 
 _TIMES = """
 SELECT config, a.cpu_seconds AS cpu_before, b.cpu_seconds * work AS cpu_after,
-       a.seconds AS wall_before, b.seconds * work AS wall_after
+       a.seconds AS wall_before, b.seconds * work AS wall_after, cpu_quiet
 FROM round_pairs WHERE work IS NOT NULL ORDER BY config
 """
 _SLOW_RUNS = f"""
@@ -117,8 +121,9 @@ def compare_with_last(store: Store, study: str, label: str) -> Comparison | None
 
 
 def compare_rounds(store: Store, study: str, before: str, after: str) -> Comparison:
+    earlier = [label for label in takewhile(before.__ne__, labels_of(store, study)) if label != after]
     with store.connect() as connection:
-        pair_runs(connection, study, before, after)
+        pair_runs(connection, study, before, after, earlier[-EARLIER_ROUNDS:])
         [(pairs, old_cpus, new_cpus)] = connection.execute(
             "SELECT count(*), list(DISTINCT a.cpu), list(DISTINCT b.cpu) FROM round_pairs"
         ).fetchall()
@@ -146,7 +151,7 @@ def _unpaired(connection: DuckDBPyConnection, pairs: int, before: str, after: st
             yield f'Not compared: {counted(runs - pairs, "run")} that only "{label}" has.'
 
 
-def _regression(kind: str, row: dict[str, Any], change: str, **figures: float | None) -> Regression:
+def _regression(kind: str, row: dict[str, Any], change: str, **figures: Any) -> Regression:
     """Of the pair `row`, or of a whole method if the row has no runs."""
     place: dict[str, Any] = {}
     if "a" in row:

@@ -1,16 +1,21 @@
 """The runs that two rounds both have, and what became of each answer."""
 
+from collections.abc import Sequence
+
 from duckdb import DuckDBPyConnection
 
 from hubsweep.solvers.core.evaluation.verdict import CLAIM_TOLERANCE, FAILED, OPTIMALITY_GAP
+
+QUIET_ROUNDS = 3
+"""From this many rounds on, a run's time on a quiet machine is taken as known."""
 
 # Two proofs may each be off by the optimality gap.
 _TOLERANCE = max(CLAIM_TOLERANCE, 2 * OPTIMALITY_GAP)
 
 _ROUND = f"""
 CREATE OR REPLACE TEMP TABLE round_{{side}} AS
-SELECT DISTINCT ON (problem, method, options, instance_id, repeat, front)
-       run_id, problem, method, coalesce(planned_options, options, '{{{{}}}}') AS options,
+SELECT DISTINCT ON (plan.label, problem, method, options, instance_id, repeat, front)
+       run_id, method_version, problem, method, coalesce(planned_options, options, '{{{{}}}}') AS options,
        instance_id, repeat,
        front_id IS NOT NULL AS front, seed, params, status, status IN {FAILED} AS failed, objective, bound,
        CASE WHEN maximise THEN -objective ELSE objective END AS value, second_objective,
@@ -19,7 +24,8 @@ SELECT DISTINCT ON (problem, method, options, instance_id, repeat, front)
        -- Also a method that plans its search by its limit, and stops somewhat before it.
        coalesce(timed_out OR (status IN ('feasible', 'no_solution') AND seconds > time_limit / 2), false)
            AS cut
-FROM runs JOIN (SELECT run_id, planned_options FROM study_runs WHERE study = ? AND label = ?) USING (run_id)
+FROM runs JOIN (SELECT run_id, label, planned_options FROM study_runs
+                WHERE study = ? AND list_contains(?::TEXT[], label)) AS plan USING (run_id)
 ORDER BY run_id
 """
 
@@ -27,8 +33,19 @@ _PAIRS = f"""
 CREATE OR REPLACE TEMP MACRO above(x, y) AS
     coalesce(x - y > greatest({_TOLERANCE} * greatest(abs(x), abs(y)), 1e-9), false);
 
+-- Noise only adds time, so a low quantile of the recent rounds is near a run's time on a quiet machine.
+CREATE OR REPLACE TEMP TABLE round_quiet AS
+SELECT a.run_id,
+       quantile_cont(old.cpu_seconds * CASE WHEN a.cut THEN a.iterations / old.iterations ELSE 1 END, 0.2)
+       AS cpu_seconds
+FROM round_a AS a JOIN (FROM round_earlier UNION ALL FROM round_a) AS old
+     USING (problem, method, options, instance_id, repeat, front, method_version, seed, cpu, cut, failed)
+WHERE old.cpu_seconds IS NOT NULL AND (NOT a.cut OR old.iterations > 0)
+GROUP BY a.run_id HAVING count(*) >= {QUIET_ROUNDS};
+
 CREATE OR REPLACE TEMP TABLE round_pairs AS
 SELECT dense_rank() OVER (ORDER BY problem, method, options) AS config, problem, method, options, a, b,
+       quiet.cpu_seconds AS cpu_quiet,
        CASE WHEN b.failed AND NOT a.failed THEN 'new failure'
             WHEN a.failed OR b.failed THEN NULL
             WHEN a.status = 'optimal' AND b.status = 'optimal' AND (
@@ -51,14 +68,18 @@ SELECT dense_rank() OVER (ORDER BY problem, method, options) AS config, problem,
             WHEN NOT a.cut THEN 1.0
        END AS work
 FROM round_a AS a JOIN round_b AS b USING (problem, method, options, instance_id, repeat, front)
+LEFT JOIN round_quiet AS quiet ON quiet.run_id = a.run_id
 """
 
 
-def pair_runs(connection: DuckDBPyConnection, study: str, before: str, after: str) -> None:
+def pair_runs(
+    connection: DuckDBPyConnection, study: str, before: str, after: str, earlier: Sequence[str]
+) -> None:
     """Make the temporary tables `round_a`, `round_b` and `round_pairs`, in which `a` is the run `before`.
 
-    A pair has one instance, method, options and repeat. The method's version may differ.
+    A pair has one instance, method, options and repeat. The method's version may differ. The `earlier`
+    rounds are those that lead up to `before`.
     """
-    for side, label in (("a", before), ("b", after)):
-        connection.execute(_ROUND.format(side=side), [study, label])
+    for side, labels in (("a", [before]), ("b", [after]), ("earlier", list(earlier))):
+        connection.execute(_ROUND.format(side=side), [study, labels])
     connection.execute(_PAIRS)

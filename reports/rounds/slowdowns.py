@@ -3,10 +3,13 @@
 Rounds have the same seeds, so a pair of runs does the same work and its ratio of times measures speed alone.
 CPU time is judged first, since other processes hardly change it. Wall time grows with the machine's load, so
 it counts only for a method that waits rather than computes, or when it grows more than load explains.
+
+CPU time still varies by a half or more where cores are shared, and two rounds cannot tell a lucky first from
+a slow second. So once earlier rounds say what the runs take on a quiet machine, that is the yardstick.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import median
 from typing import Literal
 
@@ -16,6 +19,9 @@ from hubsweep.solvers.core.arrays import Floats
 
 SLOWER = 1.9
 """The ratio that is a slowdown: between what shared caches and cores do to CPU time, and three."""
+
+SLOWER_THAN_QUIET, SLOWER_THAN_BEFORE = 2.3, 1.5
+"""With earlier rounds, a slowdown has both of these ratios. Noise can only raise the first."""
 
 MACHINE_FACTORS = (0.9, 1.25)
 """`SLOWER` is scaled by the other methods' ratio, within these bounds: all methods may share slow code."""
@@ -39,12 +45,16 @@ Clock = Literal["CPU", "wall"]
 
 @dataclass(frozen=True)
 class Times:
-    """The seconds of one method's paired runs, for equal work. CPU time is NaN for a run that was killed."""
+    """The seconds of one method's paired runs, for equal work. CPU time is NaN for a run that was killed.
+
+    `cpu_quiet` is the CPU time on a quiet machine, NaN where too few earlier rounds have the run.
+    """
 
     cpu_before: Floats
     cpu_after: Floats
     wall_before: Floats
     wall_after: Floats
+    cpu_quiet: Floats
 
     def ratio(self, clock: Clock) -> float:
         """The typical ratio: the median over the runs or, if larger, over their seconds.
@@ -67,6 +77,13 @@ class Times:
         # Waiting for a core adds whole time slices, which dwarf a short run.
         slack = NOTICEABLE_SECONDS * (1 if clock == "CPU" else 10)
         return bool((agree and clock == "CPU") or after.sum() - before.sum() >= slack)
+
+    def uses_more_cpu(self, limit: float) -> bool:
+        """`limit` is the ratio that counts if the quiet times are not known."""
+        if np.isfinite(self.cpu_quiet).mean() < 0.5:
+            return self.exceeds("CPU", limit)
+        against_quiet = replace(self, cpu_before=self.cpu_quiet)
+        return self.ratio("CPU") >= SLOWER_THAN_BEFORE and against_quiet.exceeds("CPU", SLOWER_THAN_QUIET)
 
     @property
     def waits(self) -> bool:
@@ -103,12 +120,13 @@ def find_slowdowns(methods: Sequence[Times], same_processors: bool) -> list[Slow
 
 
 def _judge(times: Times, limit: float, same_processors: bool) -> Slowdown | None:
-    clocks: tuple[Clock, ...] = ("CPU", "wall")
     steady: Clock = "wall" if times.waits else "CPU"
-    if same_processors and times.exceeds(steady, limit):
+    slower = times.exceeds("wall", limit) if times.waits else times.uses_more_cpu(limit)
+    if slower and same_processors:
         return Slowdown(steady, times.ratio(steady), True)
-    for bound, certain in ((FAR_SLOWER, True), (limit, False)):
-        for clock in clocks:
-            if times.exceeds(clock, bound):
-                return Slowdown(clock, times.ratio(clock), certain)
-    return None
+    for clock in (steady, "wall"):
+        if times.exceeds(clock, FAR_SLOWER):
+            return Slowdown(clock, times.ratio(clock), True)
+    if slower:
+        return Slowdown(steady, times.ratio(steady), False)
+    return Slowdown("wall", times.ratio("wall"), False) if times.exceeds("wall", limit) else None

@@ -7,6 +7,7 @@ from hubsweep.reports.analysis import Analysis
 from hubsweep.reports.document import MAX_ROWS, Field, Finding, Section, Table, alarming, tabulate
 from hubsweep.reports.formats import brief, counted, instance_name, number, p_value, percent, share, shorten
 from hubsweep.reports.replication.columns import BETTER, DIFFERS, MATCHES, NOT_COMPARABLE
+from hubsweep.reports.sections.last_round import last_round
 from hubsweep.reports.sections.scope import Scope
 from hubsweep.reports.tables.comparisons import CPU_WARNING
 from hubsweep.reports.tables.statistics import LEVEL
@@ -60,8 +61,10 @@ _ORDER = ("bad", "note", "lead", "good", "")
 def findings_section(analysis: Analysis) -> Section:
     """Each source yields findings. They are shown by their tone, and then in the order of the sources."""
     findings = [finding for source in (_state, _answers, _problems) for finding in source(analysis)]
+    compared, regressions = last_round(analysis)
+    findings += compared
     findings.sort(key=lambda finding: _ORDER.index(finding.tone))
-    return Section("findings", "Findings", _failures(analysis), findings)
+    return Section("findings", "Findings", [*_failures(analysis), *regressions], findings)
 
 
 def _answers(analysis: Analysis) -> Iterator[Finding]:

@@ -48,6 +48,8 @@ def test_serve_refuses_bad_input_and_repeats_no_secret(state_dir, options, messa
         ({"timezone": "Europe/Berln"}, 'Did you mean "Europe/Berlin"'),
         ({"only": {"alfa": 1}}, "alfa"),
         ({"cluster": "missing.toml"}, "No such file"),
+        ({"keep": 0, "fresh": True}, "from 1"),
+        ({"keep": 3}, "Add --fresh"),
         ({}, "need `hubsweep serve`"),
     ],
 )
@@ -91,6 +93,7 @@ def test_a_server_from_start_to_stop(state_dir, tmp_path, monkeypatch, capsys):
             assert "Asia/Tokyo" in capsys.readouterr().out.splitlines()[-1]
             (schedule,) = hubsweep.list_schedules()
         assert schedule.parameters["study"] == str(tmp_path / study)
+        assert schedule.parameters["store"] == str(tmp_path / "results")
 
         # What a schedule's time would start; then Cancel, when one run has still not ended.
         run_id = api.start("sweep", **schedule.parameters)

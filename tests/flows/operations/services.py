@@ -1,6 +1,7 @@
 """Servers that the tests start on loopback, and stop again."""
 
 import fcntl
+import json
 import os
 import select
 import shutil
@@ -13,6 +14,7 @@ import tempfile
 import threading
 import time
 from contextlib import ExitStack, contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -132,6 +134,28 @@ def relayed(url):
         finally:
             closed.set()
             relay.shutdown()
+
+
+@contextmanager
+def receiver():
+    """A webhook's address, and the list of the JSON that is posted to it."""
+    posted = []
+
+    class Hook(BaseHTTPRequestHandler):
+        def do_POST(self):
+            posted.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(200)
+            self.end_headers()
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Hook) as server:
+        threading.Thread(target=server.serve_forever, args=[0.1], daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}", posted
+        finally:
+            server.shutdown()
 
 
 class Api:

@@ -7,9 +7,12 @@ import pytest
 
 import hubsweep
 from hubsweep.cli import main
+from hubsweep.reports.analysis import analyse
+from hubsweep.reports.document import Finding
 from hubsweep.reports.rounds.comparison import compare_with_last
 from hubsweep.reports.rounds.labels import record_schedule, round_before
 from hubsweep.reports.rounds.slowdowns import Times, find_slowdowns
+from hubsweep.reports.sections.findings import findings_section
 from hubsweep.storage.store import Store
 from tests.reports.rows import STUDY, run
 
@@ -98,8 +101,17 @@ def test_noise_is_no_slowdown_and_three_times_is(runs, seconds):
 
     for factor in [1, 3] * 100:
         (cpu, wall), (later_cpu, later_wall) = measure(1), measure(factor)
-        [found] = find_slowdowns([Times(cpu, later_cpu, wall, later_wall)], True)
+        [found] = find_slowdowns([Times(cpu, later_cpu, wall, later_wall, np.full(runs, np.nan))], True)
         assert bool(found and found.certain) == (factor == 3)
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "slower"), [(1.0, 2.0, False), (1.8, 3.0, True), (3.0, 3.0, False)]
+)
+def test_earlier_rounds_tell_a_busy_machine_from_slow_code(tmp_path, before, after, slower):
+    paces = dict(zip("abcde", (1.0, 1.5, 1.0, before, after), strict=True))
+    store = store_of_rounds(tmp_path, **{k: timed("m", [pace / 10] * 3, seed=0) for k, pace in paces.items()})
+    assert compare_with_last(store, STUDY, "e").ok != slower
 
 
 def test_a_round_is_compared_with_a_finished_one_of_its_schedule(tmp_path):
@@ -108,6 +120,13 @@ def test_a_round_is_compared_with_a_finished_one_of_its_schedule(tmp_path):
     for label in "ad":
         record_schedule(store, STUDY, label, "nightly")
     assert round_before(store, STUDY, "d") == "a"
+
+
+def test_the_findings_have_the_last_round(tmp_path):
+    with analyse(store_of_rounds(tmp_path, a=timed("m", [1]), b=timed("m", [3])), STUDY) as analysis:
+        section = findings_section(analysis)
+    assert section.findings[0] == Finding('Against the round "a": 1 slowdown in 1 run.', "bad", "Round b")
+    assert [table.title for table in section.blocks] == ["Regressions"]
 
 
 def test_the_command(tmp_path, capsys):

@@ -7,7 +7,7 @@ import pytest
 
 import hubsweep
 from hubsweep.api.solve import plan_solve, solve_plan
-from hubsweep.api.unlisted_files import stored_warnings
+from hubsweep.flows.execution.unlisted_files import stored_warnings
 from hubsweep.storage.store import Store
 from hubsweep.tasks.process.supervisor import Supervisor
 

@@ -1,14 +1,26 @@
 """One Prefect task run for each problem and method. The solving itself is done by Dask tasks."""
 
+import logging
+import threading
+
 from prefect import get_run_logger, task
 from prefect.cache_policies import NO_CACHE
-from prefect.states import Completed, Failed, State
+from prefect.states import Cancelled, Completed, Failed, State
 
 from hubsweep.flows.execution.progress import SweepProgress
 
 
+def _cancelled_is_no_error(record: logging.LogRecord) -> bool:
+    if record.getMessage().startswith("Finished in state Cancelled"):
+        record.levelno, record.levelname = logging.INFO, "INFO"
+    return True
+
+
+logging.getLogger("prefect.task_runs").addFilter(_cancelled_is_no_error)
+
+
 @task(name="runs", task_run_name="{problem} · {method}", cache_policy=NO_CACHE, persist_result=False)
-def follow_runs(progress: SweepProgress, problem: str, method: str) -> State:
+def follow_runs(progress: SweepProgress, cancelled: threading.Event, problem: str, method: str) -> State:
     """Stands for all runs of one method in the UI: a Prefect task a run would cost 50 times a Dask task."""
     count, logger, logged = progress.groups[problem, method], get_run_logger(), 0
     ended = False
@@ -22,4 +34,6 @@ def follow_runs(progress: SweepProgress, problem: str, method: str) -> State:
     message = f"{count.done:,} done, {count.failed:,} failed" + (
         f", {count.left:,} left" if count.left else ""
     )
+    if count.left and cancelled.is_set():
+        return Cancelled(message=message)
     return Failed(message=message) if count.failed or count.left else Completed(message=message)
