@@ -30,9 +30,12 @@ def wanted_name(run: FlowRun) -> str:
 
 
 def _is_generated(name: str) -> bool:
-    """Whether it is two words of the lists from which Prefect draws the name of a run that has none."""
+    """Whether it is an adjective and an animal of the lists from which Prefect draws a run's name."""
     from coolname.data import config
 
-    lists: list[Any] = list(config.values())
-    words = {word for entry in lists for word in entry.get("words", ())}
-    return name.count("-") == 1 and set(name.split("-")) <= words
+    def words(name: str) -> set[str]:
+        entry: Any = config[name]
+        return set(entry.get("words", ())).union(*map(words, entry.get("lists", ())))
+
+    adjective, _, animal = name.partition("-")
+    return adjective in words("adj_any") and animal in words("subj")

@@ -1,4 +1,6 @@
-"""`serve` on SQLite behind a password, with one server for all tests."""
+"""`serve` on SQLite. It takes long to start, so one test checks all that needs it."""
+
+import re
 
 import httpx
 import psutil
@@ -7,11 +9,13 @@ from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary
 
 import hubsweep
 from hubsweep.cli import operations as commands
+from hubsweep.flows.server.password import password_file, stored_password
 from hubsweep.flows.server.state_dir import schedule_lock, served_url
+from tests.flows.operations.access import assert_closed_to_strangers, dead_proxy, unset_server_and_proxies
 from tests.flows.operations.services import Api, free_port, serving, wait_for
 from tests.flows.operations.studies import at_the_gate, write_study
 
-USER, PASSWORD = "operator", "dummy-secret-0451"
+PASSWORD = "dummy-secret-0451"
 YEARLY = "0 3 29 2 *"
 
 
@@ -66,48 +70,71 @@ def test_a_schedule_has_one_run_at_a_time(state_dir):
 
 
 @pytest.mark.sweep
-def test_a_server_from_start_to_stop(state_dir, tmp_path, monkeypatch, capsys):
-    """One test, as a server takes long to start."""
-    port, log = free_port(), tmp_path / "serve.log"
-    monkeypatch.delenv("PREFECT_API_URL", raising=False)
-    monkeypatch.setenv("PREFECT_SERVER_API_AUTH_STRING", f"{USER}:{PASSWORD}")
-    study = write_study(tmp_path, "nightly", gate=True).name
-    with serving(log, "--port", port) as server:
-        monkeypatch.delenv("PREFECT_SERVER_API_AUTH_STRING")
-        api = Api(port, (USER, PASSWORD))
+def test_a_default_serve_behind_a_proxy_from_start_to_stop(state_dir, cluster, tmp_path, monkeypatch, capsys):
+    api, log = Api(port := free_port()), tmp_path / "serve.log"
+    unset_server_and_proxies(monkeypatch)
+    study = write_study(tmp_path, "nightly", gate=True)
+    with dead_proxy(monkeypatch), serving(log, "--port", port, "--store", "served") as server:
         assert served_url() == f"{api.address}/api"
-        with pytest.raises(httpx.HTTPStatusError, match="401"):
-            Api(port).sweeps()
-        with pytest.raises(hubsweep.InputError, match="PREFECT_API_AUTH_STRING"):
-            hubsweep.list_schedules()
         with pytest.raises(hubsweep.InputError, match="running already"):
             hubsweep.serve(port=free_port())
 
-        with temporary_settings({PREFECT_API_AUTH_STRING: f"{USER}:{PASSWORD}"}):
-            commands.add(study, cron=YEARLY, timezone="Asia/Tokyo", fresh=True, workers=2)
-            commands.add(study, cron=YEARLY, name="a_b & [c]")
-            with pytest.raises(hubsweep.InputError, match="already"):
-                commands.add(study, cron=YEARLY)
-            commands.remove("a_b & [c]")
-            commands.list_()
-            assert "Asia/Tokyo" in capsys.readouterr().out.splitlines()[-1]
-            (schedule,) = hubsweep.list_schedules()
-        assert schedule.parameters["study"] == str(tmp_path / study)
-        assert schedule.parameters["store"] == str(tmp_path / "results")
+        commands.add(study.name, cron=YEARLY, timezone="Asia/Tokyo", fresh=True, cluster=cluster)
+        (schedule,) = hubsweep.list_schedules()
+        assert schedule.parameters["study"] == str(study)
+        assert schedule.parameters["store"] == str(tmp_path / "served")
+        run_id = api.start("sweep", **schedule.parameters)  # what the schedule's time would start
 
-        # What a schedule's time would start; then Cancel, when one run has still not ended.
-        run_id = api.start("sweep", **schedule.parameters)
-        wait_for(lambda: (at_the_gate(tmp_path) and hubsweep.status()[0].done == 2) or api.ended(run_id))
-        with schedule_lock("nightly") as free:
-            assert not free, log.read_text()
-        api.cancel(run_id)
-        assert wait_for(lambda: api.ended(run_id)) == "Cancelled"
-        wait_for(lambda: not at_the_gate(tmp_path))
-        assert len(hubsweep.query("FROM runs WHERE label IS NOT NULL AND verified")) == 2
-        assert hubsweep.status()[0].left == 1
-
+        _check_access(api)
+        _check_a_second_schedule(study, capsys)
+        _check_cancel(api, run_id, tmp_path)
         family = psutil.Process(server.pid).children(recursive=True)
     assert server.returncode == 0
     assert served_url() is None
     assert all(process.status() == "zombie" for process in psutil.wait_procs(family, timeout=30)[1])
-    assert PASSWORD not in log.read_text()
+    assert str(password_file()) in log.read_text()
+    assert stored_password().partition(":")[2] not in log.read_text()
+
+
+def _check_access(api):
+    password = stored_password()
+    assert_closed_to_strangers(f"{api.address}/api", password)
+    with temporary_settings({PREFECT_API_URL: f"{api.address.replace('127.0.0.1', 'localhost')}/api/"}):
+        assert hubsweep.list_schedules()
+    hidden = password_file().rename("hidden")  # as for a client of a server whose password was chosen
+    with pytest.raises(hubsweep.InputError, match="PREFECT_API_AUTH_STRING"):
+        hubsweep.list_schedules()
+    with temporary_settings({PREFECT_API_AUTH_STRING: password}):
+        assert hubsweep.list_schedules()
+    hidden.rename(password_file())
+
+
+def _check_a_second_schedule(study, capsys):
+    with pytest.raises(hubsweep.InputError, match="already"):
+        commands.add(study, cron=YEARLY)
+    commands.add(study, cron=YEARLY, name="a_b & [c]", store="own")
+    assert capsys.readouterr().out.endswith(f"Store: {study.parent / 'own'}\n")
+    commands.remove("a_b & [c]")
+    commands.list_()
+    assert "Asia/Tokyo" in capsys.readouterr().out.splitlines()[-1]
+
+
+def _check_cancel(api, run_id, folder):
+    """Two runs have ended, and one has not."""
+    store = folder / "served"
+    wait_for(
+        lambda: (at_the_gate(folder) and hubsweep.status(store=store)[0].done == 2) or api.ended(run_id),
+        pause=0.5,
+    )
+    with schedule_lock("nightly") as free:
+        assert not free, (folder / "serve.log").read_text()
+    api.cancel(run_id)
+    assert wait_for(lambda: api.ended(run_id), pause=0.5) == "Cancelled"
+    wait_for(lambda: not at_the_gate(folder))
+    assert len(hubsweep.query("FROM runs WHERE label IS NOT NULL AND verified", store)) == 2
+    assert hubsweep.status(store=store)[0].left == 1
+
+    (summary,) = api.post("artifacts/filter", artifacts={"key": {"any_": ["summary"]}})
+    link = re.search(r"\[Open the report\]\((.+?)\)", summary["data"])[1]
+    for auth, status in ((None, 401), (tuple(stored_password().split(":")), 200)):
+        assert httpx.get(api.address + link, auth=auth, trust_env=False).status_code == status

@@ -2,7 +2,6 @@
 
 import asyncio
 import os
-import socket
 import subprocess
 import urllib.request
 
@@ -10,24 +9,27 @@ import httpx
 import pytest
 from prefect.client.orchestration import get_client
 from prefect.settings import (
+    PREFECT_API_AUTH_STRING,
     PREFECT_API_URL,
     PREFECT_SERVER_API_AUTH_STRING,
     get_current_settings,
     temporary_settings,
 )
 from starlette.responses import PlainTextResponse
-from websockets.exceptions import InvalidStatus
-from websockets.sync.client import connect
 
 import hubsweep
 from hubsweep.flows.server.connection import client_password, prefect_server
 from hubsweep.flows.server.origin_guard import OriginGuard
 from hubsweep.flows.server.password import password_file, settle_password, stored_password
 from hubsweep.flows.server.proxies import without_proxy
+from tests.flows.operations.access import (
+    OTHER,
+    assert_closed_to_strangers,
+    dead_proxy,
+    unset_server_and_proxies,
+)
 from tests.flows.operations.services import HUBSWEEP, Api, free_port, serving, wait_for
 from tests.flows.operations.studies import write_study
-
-OTHER = "http://other.example"
 
 
 @pytest.fixture(autouse=True)
@@ -36,44 +38,15 @@ def plain_user(tmp_path, monkeypatch):
     (tmp_path / "home").mkdir()
     monkeypatch.setenv("HUBSWEEP_HOME", str(tmp_path / "home"))
     monkeypatch.chdir(tmp_path)
-    proxies = [name for name in os.environ if name.lower().endswith("_proxy")]
-    for name in ("PREFECT_API_URL", "no_proxy", "NO_PROXY", *proxies):
-        monkeypatch.setenv(name, "")  # so that it is restored even if it was not set
-        monkeypatch.delenv(name)
+    unset_server_and_proxies(monkeypatch)
     with temporary_settings(restore_defaults={PREFECT_API_URL}):
         yield
 
 
 @pytest.fixture
 def proxy(monkeypatch):
-    """A proxy for everything, on a port that refuses connections."""
-    with socket.socket() as reserved:
-        reserved.bind(("127.0.0.1", 0))
-        address = f"127.0.0.1:{reserved.getsockname()[1]}"
-        for name in ("http_proxy", "HTTP_PROXY", "https_proxy"):
-            monkeypatch.setenv(name, f"http://{address}")
-        monkeypatch.setenv("ALL_PROXY", f"socks5://{address}")
-        yield f"http://{address}"
-
-
-def assert_closed_to_strangers(url, password):
-    credentials = tuple(password.split(":"))
-
-    def post(auth=credentials, **headers):
-        return httpx.post(f"{url}/flows/filter", json={}, auth=auth, headers=headers, trust_env=False)
-
-    assert post(origin=url.removesuffix("/api")).status_code == 200
-    assert post(auth=None).status_code == 401
-    assert post(origin=OTHER).status_code == 403
-    assert post(host="other.example", origin=OTHER).status_code == 403
-    asking = {"origin": OTHER, "access-control-request-method": "POST"}
-    answer = httpx.options(f"{url}/flows/filter", headers=asking, trust_env=False)
-    assert "access-control-allow-origin" not in answer.headers
-    events = f"{url.replace('http', 'ws', 1)}/events/in"
-    with pytest.raises(InvalidStatus, match="403"):
-        connect(events, origin=OTHER, subprotocols=["prefect"], proxy=None).close()
-    with pytest.raises(InvalidStatus, match="403"):  # this would skip the exchange of the password
-        connect(events, proxy=None).close()
+    with dead_proxy(monkeypatch) as address:
+        yield address
 
 
 @pytest.mark.sweep
@@ -101,16 +74,16 @@ def test_run_and_schedule_and_served_flows_get_in_with_no_set_up(proxy, tmp_path
         assert wait_for(lambda: len(api.post("task_runs/filter")) >= 2, 30)  # these come by websocket
 
 
+@pytest.mark.slow
 @pytest.mark.sweep
-def test_a_default_serve_admits_only_its_user_even_behind_a_proxy(proxy, tmp_path):
-    port, log = free_port(), tmp_path / "serve.log"
-    with serving(log, "--port", port):
-        assert_closed_to_strangers(f"http://127.0.0.1:{port}/api", stored_password())
-        assert hubsweep.list_schedules() == []
-        with temporary_settings({PREFECT_API_URL: f"http://localhost:{port}/api/"}):
+def test_a_serve_with_a_chosen_password_admits_only_those_who_give_it(tmp_path):
+    port, log, password = free_port(), tmp_path / "serve.log", "operator:dummy-secret-0451"
+    with serving(log, "--port", port, env=os.environ | {"PREFECT_SERVER_API_AUTH_STRING": password}):
+        with pytest.raises(hubsweep.InputError, match="PREFECT_API_AUTH_STRING"):
+            hubsweep.list_schedules()
+        with temporary_settings({PREFECT_API_AUTH_STRING: password}):
             assert hubsweep.list_schedules() == []
-    assert str(password_file()) in log.read_text()
-    assert stored_password().partition(":")[2] not in log.read_text()
+    assert password.partition(":")[2] not in log.read_text()
 
 
 def test_the_generated_password_is_private_and_lasts():

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from types import SimpleNamespace
 
 import pytest
+from prefect.utilities.names import generate_slug
 
 from hubsweep.flows.execution.night import Night
 from hubsweep.flows.execution.progress import SweepProgress
@@ -25,8 +26,9 @@ from tests.reports.rows import STUDY, run
     ("name", "scheduled", "wanted"),
     [
         ("any", True, "a_b · 2026-01-02 03:00:00"),
-        ("brave-otter", False, "a_b · 2026-01-02 03:00:00"),
+        pytest.param(generate_slug(2), False, "a_b · 2026-01-02 03:00:00", id="generated"),
         ("before-upgrade", False, "before-upgrade"),
+        ("first-large", False, "first-large"),
     ],
 )
 def test_only_a_generated_name_is_replaced(name, scheduled, wanted):
