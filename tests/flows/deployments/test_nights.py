@@ -134,8 +134,12 @@ def test_pause_resume_and_retry(nights):
     assert nights.run["state"]["message"].startswith("1 run failed.")
     wait_for(lambda: any("1 run failed." in notice["message"] for notice in nights.notices), 60)
 
-    nights.set(fail=False)
+    nights.set(fail=False, hold=True, **{"started-0": False})
     nights.press("Retry")
+    wait_for(lambda: nights.started == 4)
+    nights.press("Pause")  # with its last run under way, a sweep has nothing to hold back, and ends
+    wait_for(lambda: nights.run["state_name"] == "Paused", 60, 1)
+    nights.set(hold=False)
     assert nights.end() == "Completed"
     assert nights.run["state"]["message"].startswith("1 run solved, 3 stored already.")
     assert nights.artifact("failures") is None

@@ -1,6 +1,7 @@
 """`serve` on SQLite. It takes long to start, so one test checks all that needs it."""
 
 import re
+from pathlib import Path
 
 import httpx
 import psutil
@@ -13,7 +14,7 @@ from hubsweep.flows.server.password import password_file, stored_password
 from hubsweep.flows.server.state_dir import schedule_lock, served_url
 from tests.flows.operations.access import assert_closed_to_strangers, dead_proxy, unset_server_and_proxies
 from tests.flows.operations.services import Api, free_port, serving, wait_for
-from tests.flows.operations.studies import at_the_gate, write_study
+from tests.flows.operations.studies import write_study
 
 PASSWORD = "dummy-secret-0451"
 YEARLY = "0 3 29 2 *"
@@ -70,24 +71,25 @@ def test_a_schedule_has_one_run_at_a_time(state_dir):
 
 
 @pytest.mark.sweep
-def test_a_default_serve_behind_a_proxy_from_start_to_stop(state_dir, cluster, tmp_path, monkeypatch, capsys):
-    api, log = Api(port := free_port()), tmp_path / "serve.log"
+def test_a_default_serve_behind_a_proxy_from_start_to_stop(state_dir, cluster, lab, monkeypatch, capsys):
+    api, log = Api(port := free_port()), lab.folder / "serve.log"
     unset_server_and_proxies(monkeypatch)
-    study = write_study(tmp_path, "nightly", gate=True)
-    with dead_proxy(monkeypatch), serving(log, "--port", port, "--store", "served") as server:
+    lab.write_gated()
+    with dead_proxy(monkeypatch), serving(log, "--port", port, cwd=lab.folder) as server:
+        monkeypatch.chdir(lab.folder / "home")  # not where `serve` was started
         assert served_url() == f"{api.address}/api"
         with pytest.raises(hubsweep.InputError, match="running already"):
             hubsweep.serve(port=free_port())
 
-        commands.add(study.name, cron=YEARLY, timezone="Asia/Tokyo", fresh=True, cluster=cluster)
+        commands.add(f"../{lab.study.name}", cron=YEARLY, timezone="Asia/Tokyo", fresh=True, cluster=cluster)
         (schedule,) = hubsweep.list_schedules()
-        assert schedule.parameters["study"] == str(study)
-        assert schedule.parameters["store"] == str(tmp_path / "served")
+        assert schedule.parameters["study"] == str(lab.study)
+        assert schedule.parameters["store"] == str(lab.store)
         run_id = api.start("sweep", **schedule.parameters)  # what the schedule's time would start
 
         _check_access(api)
-        _check_a_second_schedule(study, capsys)
-        _check_cancel(api, run_id, tmp_path)
+        _check_a_second_schedule(lab.study, capsys)
+        _check_cancel(api, run_id, lab)
         family = psutil.Process(server.pid).children(recursive=True)
     assert server.returncode == 0
     assert served_url() is None
@@ -113,26 +115,21 @@ def _check_a_second_schedule(study, capsys):
     with pytest.raises(hubsweep.InputError, match="already"):
         commands.add(study, cron=YEARLY)
     commands.add(study, cron=YEARLY, name="a_b & [c]", store="own")
-    assert capsys.readouterr().out.endswith(f"Store: {study.parent / 'own'}\n")
+    assert capsys.readouterr().out.endswith(f"Store: {Path.cwd() / 'own'}\n")
     commands.remove("a_b & [c]")
     commands.list_()
     assert "Asia/Tokyo" in capsys.readouterr().out.splitlines()[-1]
 
 
-def _check_cancel(api, run_id, folder):
-    """Two runs have ended, and one has not."""
-    store = folder / "served"
-    wait_for(
-        lambda: (at_the_gate(folder) and hubsweep.status(store=store)[0].done == 2) or api.ended(run_id),
-        pause=0.5,
-    )
-    with schedule_lock("nightly") as free:
-        assert not free, (folder / "serve.log").read_text()
+def _check_cancel(api, run_id, lab):
+    child, _ = lab.wait_at_gate()
+    with schedule_lock("study") as free:
+        assert not free, lab.log
     api.cancel(run_id)
     assert wait_for(lambda: api.ended(run_id), pause=0.5) == "Cancelled"
-    wait_for(lambda: not at_the_gate(folder))
-    assert len(hubsweep.query("FROM runs WHERE label IS NOT NULL AND verified", store)) == 2
-    assert hubsweep.status(store=store)[0].left == 1
+    wait_for(lambda: not psutil.pid_exists(child), 30)
+    assert len(hubsweep.query("FROM runs WHERE label IS NOT NULL AND verified", lab.store)) == 2
+    assert hubsweep.status(store=lab.store)[0].left == 2
 
     (summary,) = api.post("artifacts/filter", artifacts={"key": {"any_": ["summary"]}})
     link = re.search(r"\[Open the report\]\((.+?)\)", summary["data"])[1]
