@@ -27,6 +27,10 @@ run: install
 test: install
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
+# Every method once, the study files, the readers and the saved stores. `make test-fast FAST=FOLDER` takes others.
+FAST ?= tests/solvers/test_conformance.py tests/solvers/fingerprints tests/solvers/core tests/grids tests/store \
+	tests/storage/networks tests/reports/test_summary.py --ignore tests/grids/test_limits.py
+
 test-fast: install
 	HYPOTHESIS_PROFILE=fast $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m 'not slow and not sweep' $(FAST) $(ARGS)
 
