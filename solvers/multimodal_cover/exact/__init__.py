@@ -4,7 +4,7 @@
    up to at most that cost. With these linear costs, a capacitated p-median problem is a relaxation.
 2. `location_bound` dualises its assignment and capacity constraints, which by weak duality bounds all sets.
 3. `hub_sets` branches on the next hub to open, under that bound, and lists the sets whose bounds lie in an
-   interval. A full set's bound lets nodes split between its hubs (`transportation`), a further relaxation.
+   interval. A full set's bound lets nodes split between its hubs (`search.transportation`), a relaxation.
 4. `allocation` searches one set depth-first: a node takes a hub, or may not take it. Its bound comes from
    `dual_ascent`, which improves the split of step 1 for these hubs (after Kolmogorov's TRW-S) and never lets
    the parts exceed a pair's cost, and from the transportation problem on the result. Most sets end at once.

@@ -20,10 +20,10 @@ from hubsweep.solvers.multimodal_cover.exact.dual_ascent import (
     least_priced,
     sweep,
 )
-from hubsweep.solvers.multimodal_cover.exact.transportation import TransportSolution, solve_transportation
 from hubsweep.solvers.multimodal_cover.problem_data import ProblemData, trip_cost
 from hubsweep.solvers.search.jit import inner_kernel, kernel
 from hubsweep.solvers.search.tolerances import SUM_BOUND_GAP
+from hubsweep.solvers.search.transportation import TransportSolution, solve_transportation
 
 MIN_PROGRESS = 0.1
 """Sweeps go on while a pair of them closes this share of the gap."""

@@ -12,14 +12,14 @@ import numpy as np
 from hubsweep.solvers.core.arrays import Bools, Floats, Ints
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.multimodal_cover.exact.dual_ascent import least_priced
-from hubsweep.solvers.multimodal_cover.exact.transportation import (
+from hubsweep.solvers.multimodal_cover.problem_data import ProblemData, lower_to_trips
+from hubsweep.solvers.search.jit import inner_kernel, kernel
+from hubsweep.solvers.search.tolerances import ROUNDING_NOISE
+from hubsweep.solvers.search.transportation import (
     TransportSolution,
     new_transport_solution,
     solve_transportation,
 )
-from hubsweep.solvers.multimodal_cover.problem_data import ProblemData, lower_to_trips
-from hubsweep.solvers.search.jit import inner_kernel, kernel
-from hubsweep.solvers.search.tolerances import ROUNDING_NOISE
 
 TRIPS_PER_CALL = 20_000_000
 """The work between two checks of the time limit."""
