@@ -16,6 +16,9 @@ Shorts = NDArray[np.int16]
 
 CLOSED = -1
 
+LEAST_SAVING = 1e-100
+"""Where no site saves anything, as when all flow is covered, the widest cluster is halved."""
+
 
 class Members(NamedTuple):
     """Cluster c is `sites[start[c]:start[c + 1]]`."""
@@ -77,7 +80,7 @@ def bisect(
     chosen, most, first, second = 0, -1.0, 0, 0
     for c in range(len(quota)):
         if start[c + 1] - start[c] > quota[c]:
-            width, a, b, saved = -1.0, 0, 0, 0.0
+            width, a, b, saved = -1.0, 0, 0, LEAST_SAVING
             for x in range(start[c], start[c + 1]):
                 saved = max(saved, saving[sites[x]])
                 for y in range(start[c], x):

@@ -107,8 +107,14 @@ def _lose(
 ) -> None:
     """For one hub: the furthest nodes lose each partner that has moved out of their reach.
 
+    Those beyond the last that may take the hub are no longer followed: their loss is infinite already.
     Indices are unsigned, which spares Numba's test for negative ones.
     """
+    followed = len(loss)
+    while followed > 0 and loss[nearest[followed - 1]] == np.inf:
+        followed -= 1
+    for j in range(len(reached)):
+        reached[j] = min(reached[j], np.uint16(followed))
     count = 0
     for j in range(len(reached)):
         changed[np.uint64(count)] = j
