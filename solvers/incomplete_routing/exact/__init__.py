@@ -8,11 +8,12 @@
 3. Multipliers start from a dual ascent (`initial_multipliers`) and follow a primal-dual method after
    Chambolle and Pock (2011): `multipliers`, with `path_equilibration` over the paths in the `path_pool`.
 4. Large networks start with a second bound (`potentials`), which needs no shortest paths, and hand its
-   multipliers to the first once few hubs are undecided. Its rooted form is the stronger where the hub links
-   are nearly a tree; a search that does not end within a few nodes starts again with that.
+   multipliers to the first once few hubs are undecided. Its rooted form adds that the paths of one node cross
+   a link in one direction only, with each pair's path counted at both its ends. That is the stronger where
+   the hub links are nearly a tree; a search that does not end within a few nodes starts again with it.
 5. Reduced-cost fixing (`branch_and_bound`) and `propagation` fix variables.
 6. `branching` is on the most fractional hub, else the most fractional link; with roots, on the fractional
-   variable with the most flow. The node of least bound is next. Incumbents come from
+   variable with the most flow, which is mostly a hub. The node of least bound is next. Incumbents come from
    `heuristics.local_search` and from `rounding`. `search_params` has the tuning.
 """
 

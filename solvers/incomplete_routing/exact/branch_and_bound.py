@@ -40,11 +40,15 @@ DESCEND_BELOW = 0.03
 
 @dataclass
 class SearchNode:
-    """The designs that agree with `fixed`. None of them costs less than `lower_bound`."""
+    """The designs that agree with `fixed`. None of them costs less than `lower_bound`.
+
+    `rooted` is kept once the path relaxation has taken over from rooted potentials.
+    """
 
     lower_bound: float
     fixed: Fixings
     warm_start: WarmStart | Potentials
+    rooted: Potentials | None = None
 
 
 class BranchAndBound:
@@ -115,6 +119,7 @@ class BranchAndBound:
         if potentials is None or self.run.expired or self._branches_on(potentials, node):
             return potentials
         if potentials.dual.rooted:  # their multipliers are not those of the path relaxation
+            node.rooted = node.warm_start._replace(y=potentials.y)
             return self._bounded_by_paths(node, self.relaxation.first_start(self.incumbent.best))
         return self._bounded_by_paths(node, path_start(potentials))
 
@@ -140,9 +145,7 @@ class BranchAndBound:
 
     def _bounded_by_potentials(self, node: SearchNode, potentials: Potentials) -> Potentials | None:
         """Smoothing starts near the node's gap, at most three stages back, and halves at each stage."""
-        brief = potentials.dual.rooted and node is not self.root and self._gap(node) > self.params.wide_gap
-        effort = self.params.brief_effort if brief else self.params.effort
-        smoothing = max(effort.first_smoothing * self._gap(node), potentials.smoothing)
+        smoothing = max((2 if potentials.dual.rooted else 1) * self._gap(node), potentials.smoothing)
         smoothing = min(smoothing, 8 * potentials.smoothing, FIRST_SMOOTHING)
         descends = node is self.root or not potentials.dual.rooted
         last, stalled = -np.inf, False
@@ -150,7 +153,7 @@ class BranchAndBound:
             if stalled:
                 return potentials
             potentials = self.ascent.stage(
-                potentials, node.fixed, smoothing, self.incumbent.best, effort.evaluations
+                potentials, node.fixed, smoothing, self.incumbent.best, self.params.evaluations
             )
             bound = potentials.dual.bound(potentials.point)
             node.lower_bound = max(node.lower_bound, bound.value)
@@ -159,8 +162,11 @@ class BranchAndBound:
             if descends and smoothing < DESCEND_BELOW and node.lower_bound < self.incumbent.cutoff:
                 self.rounding.descend_from(potentials.y)
             self._fix(node.fixed, bound.if_0, bound.if_1)
-            slow = bound.value - last < effort.min_progress * (self.incumbent.cutoff - last)
-            stalled = self.run.expired or smoothing < LAST_SMOOTHING or (slow and smoothing < self._gap(node))
+            slow = bound.value - last < self.params.stage_progress * (self.incumbent.cutoff - last)
+            slow &= smoothing < self._gap(node)
+            if potentials.dual.rooted:  # with nothing to branch on, they are still the best hope
+                slow &= bool(fractional(node.fixed, potentials.y).any())
+            stalled = self.run.expired or smoothing < LAST_SMOOTHING or slow
             last, smoothing = bound.value, smoothing / 2
         return None
 
@@ -208,7 +214,10 @@ class BranchAndBound:
         return bounds[-1] - earlier < self.params.min_progress * (self.incumbent.cutoff - earlier)
 
     def _branch(self, node: SearchNode, latest: WarmStart | Potentials) -> None:
-        """The two children divide the node's designs between them, so its bound holds for each."""
+        """The two children divide the node's designs between them, so its bound holds for each.
+
+        A child that rules out the design of the `rooted` potentials returns to them, as the stronger bound.
+        """
         if isinstance(latest, Potentials) and latest.dual.rooted:
             variable = busiest_fractional(node.fixed, latest)
         else:
@@ -217,7 +226,9 @@ class BranchAndBound:
         room = min(self.params.warm_start_bytes, (self.run.memory_limit or np.inf) / 4) / latest.nbytes / 2
         for value in (FIXED_0, FIXED_1) if latest.y[variable] > 0.5 else (FIXED_1, FIXED_0):
             warm_start = latest if queue.on_stack < room else node.warm_start
-            child = SearchNode(node.lower_bound, node.fixed.copy(), warm_start)
+            child = SearchNode(node.lower_bound, node.fixed.copy(), warm_start, node.rooted)
+            if node.rooted is not None and abs(node.rooted.y[variable] - value) > 0.5:
+                child.warm_start, child.rooted = node.rooted, None
             child.fixed[variable] = value
             depth_first = queue.on_stack > 0 or queue.on_heap >= room
             queue.push(child.lower_bound, child, tie=0, depth_first=depth_first)

@@ -9,7 +9,8 @@ from hubsweep.solvers.incomplete_routing.exact.potentials.ascent import Potentia
 NEARLY_INTEGRAL = 0.02
 
 # The weights of a hub and a spoke, in units of their node's flow. A link has the flow that it attracts.
-HUB_WEIGHT, SPOKE_WEIGHT = 4.0, 0.05
+# Hubs mostly come first: a node that is partly a hub can spread its flow over many spokes.
+HUB_WEIGHT, SPOKE_WEIGHT = 50.0, 0.05
 
 
 def fractional(fixed: Fixings, y: Floats) -> Bools:
@@ -36,6 +37,6 @@ def busiest_fractional(fixed: Fixings, potentials: Potentials) -> int:
         k, m = dual.ends[link]
         attracted = np.abs(point.at_hub[:, k] - point.at_hub[:, m]) > dual.data.alpha * dual.length[link]
         links[dual.hubs[k], dual.hubs[m]] = dual.groups.weight[attracted].sum()
-    node_flow = dual.groups.flow.sum(axis=1)
+    node_flow = dual.data.weight.sum(axis=1) / 2
     hubs[:], spokes[:] = HUB_WEIGHT * node_flow, SPOKE_WEIGHT * node_flow[:, None]
     return int(np.where(undecided, flow * y * (1 - y), -1.0).argmax())

@@ -7,20 +7,6 @@ from hubsweep.solvers.incomplete_routing.problem_data import ProblemData
 
 
 @dataclass(frozen=True)
-class Effort:
-    """What a node spends on its potentials."""
-
-    evaluations: int
-    """Of the smoothed dual, in one stage."""
-
-    first_smoothing: float
-    """As a share of the node's gap."""
-
-    min_progress: float
-    """The bound has stalled once a stage closes less than this share of the gap."""
-
-
-@dataclass(frozen=True)
 class SearchParams:
     iterations_per_round: int = 20
     """Iterations between two attempts to fix variables and to round y."""
@@ -40,10 +26,11 @@ class SearchParams:
     """After `rooted_after` nodes, or one for a tree, the search starts again with rooted potentials, on
     networks of at most `rooted_up_to` nodes."""
 
-    effort: Effort = Effort(evaluations=100, first_smoothing=1.0, min_progress=0.15)
-    brief_effort: Effort = Effort(evaluations=40, first_smoothing=0.25, min_progress=0.4)
-    wide_gap: float = 0.005
-    """Below the root, rooted potentials get `brief_effort` while a node's gap is wider than this."""
+    evaluations: int = 100
+    """Of the smoothed dual, in one stage of the potentials."""
+
+    stage_progress: float = 0.15
+    """The potentials have stalled once a stage closes less than this share of the gap."""
 
     perturb_every: int = 4
     rooted_perturb_every: int = 16

@@ -14,7 +14,7 @@ from hubsweep.solvers.core.network import Network
 from hubsweep.solvers.core.run import Run
 from hubsweep.solvers.direct import Answer, judge_steps, solve_network
 from hubsweep.solvers.incomplete_routing import PROBLEM, exact, milp
-from hubsweep.solvers.incomplete_routing.exact.search_params import Effort, SearchParams
+from hubsweep.solvers.incomplete_routing.exact.search_params import SearchParams
 from hubsweep.solvers.incomplete_routing.options import Cuts, ExactOptions, ModelOptions
 from hubsweep.solvers.incomplete_routing.problem_data import problem_data
 from hubsweep.solvers.mip.scheduler import reset_scheduler
@@ -113,9 +113,7 @@ def test_exact_stopped_at_any_point_has_a_design_and_a_valid_bound(options, tuni
     for looks in (0, 1, 4, 15, 40, 100, 250, 600, 10**6):
         clock = count()
         with patch.object(Run, "expired", property(lambda _, clock=clock, looks=looks: next(clock) >= looks)):
-            answer = solve_exact(
-                network, SearchParams(effort=Effort(20, 1.0, 0.15), **tuning), **KEYS, **options
-            )
+            answer = solve_exact(network, SearchParams(evaluations=20, **tuning), **KEYS, **options)
         bounds = [answer.result.bound, *(point.bound or 0.0 for point in answer.progress.trace)]
         assert max(bounds) <= best.objective * (1 + 1e-9)
         statuses.add(answer.verdict.status)

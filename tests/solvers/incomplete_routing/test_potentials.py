@@ -15,7 +15,7 @@ from hubsweep.solvers.incomplete_routing.exact.potentials.path_multipliers impor
 from hubsweep.solvers.incomplete_routing.exact.potentials.smoothed_dual import SmoothedDual
 from hubsweep.solvers.incomplete_routing.exact.propagation import propagate
 from hubsweep.solvers.incomplete_routing.exact.relaxation import LagrangianRelaxation
-from hubsweep.solvers.incomplete_routing.exact.search_params import Effort, SearchParams
+from hubsweep.solvers.incomplete_routing.exact.search_params import SearchParams
 from hubsweep.solvers.incomplete_routing.heuristics.local_search import LocalSearch
 from hubsweep.solvers.incomplete_routing.problem_data import problem_data
 from tests.solvers.incomplete_routing.brute_force import optimum
@@ -24,7 +24,7 @@ from tests.solvers.incomplete_routing.test_sites import cases, site_keys
 from tests.solvers.strategies import make_network
 
 each_kind = pytest.mark.parametrize("with_roots", [False, True])
-QUICK = {"effort": Effort(10, 1.0, 0.5), "brief_effort": Effort(5, 0.25, 0.5)}
+QUICK = {"evaluations": 10, "stage_progress": 0.5}
 FORCED = {
     "handed-over": SearchParams(potentials_from=0, rooted_up_to=0, **QUICK),
     "branched-on": SearchParams(potentials_from=0, paths_up_to=0, rooted_up_to=0, **QUICK),
@@ -85,15 +85,24 @@ def test_no_bound_exceeds_a_design_that_it_covers(with_roots, case, seed, share_
     assert forced.max(initial=bound.value) <= search.incumbent.upper_bound * (1 + 1e-9)
 
 
+def test_splits_raise_the_bound_of_a_tree():
+    search = search_of(make_network(2, 12, costs=0.01), tree=True, alpha=0.5, hub_link_rate=1, link_rate=1)
+    search.iterate(0)
+    dual, point, _, _ = raised(search, root_fixings(search.data), True, (0.1, 0.03, 0.01, 0.003))
+    without, learned, doubled = (dual.bound(point._replace(split=f * point.split)).value for f in (0, 1, 2))
+    assert max(without, doubled) < learned <= search.incumbent.upper_bound
+
+
 @each_kind
 def test_the_gradient_is_that_of_the_smoothed_function(with_roots):
     search = search_of(make_network(2, 14, costs=0.3), **KEYS)
     dual, point, _, _ = raised(search, root_fixings(search.data), with_roots, (0.2,))
     smoothed = SmoothedDual(dual, point, search.data.distance.mean() / 10, hub_count=3)
     _, gradient, scaling = smoothed.evaluate(smoothed.start)
+    step = 0.01 * scaling * gradient
     for part in smoothed.slices:
         move = np.zeros_like(gradient)
-        move[part] = 0.02 * (scaling * gradient)[part]
+        move[part] = step[part]
         up, down = (smoothed.evaluate(smoothed.start + sign * move)[0] for sign in (1, -1))
         assert (up - down) / 2 == pytest.approx(gradient @ move, rel=0.05)
 

@@ -6,7 +6,7 @@ shortest path is computed and no multiplier of a link is stored. Any potentials 
 
 1. `commodities`: pairs whose ends lie in the same two clusters share their potentials at the hubs.
 2. `multiplier_sums` adds up the multipliers of each spoke and hub link. `rooted_links` does so for a stronger
-   and dearer form, in which all paths from one node cross a link in the same direction.
+   and dearer form, in which all paths from or to one node cross a link in the same direction.
 3. `dual` prices the `rows`, and chooses each hub together with its spokes and links, which gives the bound.
 4. `smoothed_dual` rounds off every maximum in it, and `lbfgs` maximises that.
 5. `ascent` repeats this with less smoothing and more clusters each time.

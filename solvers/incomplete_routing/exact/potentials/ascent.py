@@ -7,7 +7,12 @@ import numpy as np
 
 from hubsweep.solvers.core.arrays import Bools, Floats
 from hubsweep.solvers.core.run import Run
-from hubsweep.solvers.incomplete_routing.exact.design_variables import FIXED_0, Fixings, planes
+from hubsweep.solvers.incomplete_routing.exact.design_variables import (
+    FIXED_0,
+    Fixings,
+    building_costs,
+    planes,
+)
 from hubsweep.solvers.incomplete_routing.exact.potentials.commodities import clustered, hierarchy, rooted
 from hubsweep.solvers.incomplete_routing.exact.potentials.dual import Dual, Point
 from hubsweep.solvers.incomplete_routing.exact.potentials.lbfgs import minimise
@@ -27,6 +32,9 @@ CLUSTERS = 4.0
 """Their number at a smoothing of 1. Sharing potentials loses about the inverse square of that number."""
 
 MAX_POTENTIALS = 4_000_000
+
+KEEP_SPLIT = 1e-3
+"""A link loses its splits only to one whose y is larger by this much. Its y may be small because of them."""
 
 
 class Potentials(NamedTuple):
@@ -55,7 +63,7 @@ class Ascent:
         else:
             self.rows, self.hierarchy = side_rows(data), hierarchy(data)
             groups = clustered(data, self.hierarchy, self._clusters(FIRST_SMOOTHING, fixed))
-        dual = Dual(data, groups, self.rows, fixed, with_roots)
+        dual = Dual(data, groups, self.rows, fixed, with_roots, priority=-building_costs(data))
         return Potentials(dual, _first_point(dual, solution.is_hub), np.zeros(len(fixed)), FIRST_SMOOTHING)
 
     def stage(
@@ -65,7 +73,7 @@ class Ascent:
         groups, clusters = last.dual.groups, self._clusters(smoothing, fixed)
         if clusters > len(groups.number):
             groups = clustered(self.data, self.hierarchy, clusters)
-        dual = Dual(self.data, groups, self.rows, fixed, last.dual.rooted)
+        dual = Dual(self.data, groups, self.rows, fixed, last.dual.rooted, _split_priority(last))
         width = WIDTH * smoothing * 2 * best.cost / self.data.weight.sum()
         smoothed = SmoothedDual(dual, _carried_over(last.point, last.dual, dual), width, best.is_hub.sum())
         x = smoothed.start
@@ -97,7 +105,15 @@ def _first_point(dual: Dual, is_hub: Bools) -> Point:
     row[: dual.n] = data.link_rate * reach
     a, b = groups.clusters.T
     at_end = np.stack([away - reach[:, None], reach[:, None] - away])
-    return Point((half[a] - half[b])[:, dual.hubs], at_end, row, np.zeros(len(dual.ends)))
+    split = np.zeros((len(a), 2, dual.split_links))
+    return Point((half[a] - half[b])[:, dual.hubs], at_end, row, np.zeros(len(dual.ends)), split)
+
+
+def _split_priority(last: Potentials) -> Floats:
+    dual, priority = last.dual, last.y.copy()
+    k, m = (nodes[: dual.split_links] for nodes in dual.link_nodes)
+    planes(priority, dual.n)[1][k, m] += KEEP_SPLIT
+    return priority
 
 
 def _carried_over(point: Point, old: Dual, new: Dual) -> Point:
@@ -106,6 +122,10 @@ def _carried_over(point: Point, old: Dual, new: Dual) -> Point:
     parent[new.groups.cluster] = old.groups.cluster
     a, b = new.groups.clusters.T
     at_hub = point.at_hub[:, np.searchsorted(old.hubs, new.hubs)][old.groups.number[parent[a], parent[b]]]
-    shift = np.zeros((old.n, old.n))
-    shift[old.link_nodes] = point.shift
-    return point._replace(at_hub=at_hub, at_end=point.at_end[:, :, parent], shift=shift[new.link_nodes])
+    place = np.zeros((old.n, old.n), np.int64)
+    place[old.link_nodes] = np.arange(len(old.ends))
+    before = place[new.link_nodes]
+    split = np.zeros((len(a), 2, new.split_links), point.split.dtype)
+    if (kept := before[: new.split_links] < old.split_links).any():
+        split[:, :, kept] = point.split[:, :, before[: new.split_links][kept]]
+    return Point(at_hub, point.at_end[:, :, parent], point.row, point.shift[before], split)

@@ -62,9 +62,9 @@ def clustered(data: ProblemData, nested: Hierarchy, count: int) -> Commodities:
 
 
 def rooted(data: ProblemData) -> Commodities:
-    """Each pair is two commodities of half its flow, one from each end."""
+    """Each pair is a commodity, and each node's cluster has the node's number."""
     n = len(data.distance)
-    return _commodities(data.weight / 2, np.arange(n), np.column_stack(np.divmod(np.arange(n * n), n)))
+    return _commodities(np.triu(data.weight), np.arange(n), np.column_stack(np.triu_indices(n)))
 
 
 def _commodities(flow: Floats, cluster: Ints, clusters: Ints) -> Commodities:

@@ -1,10 +1,10 @@
 """The dual function of the arc formulation.
 
-A unit takes a direct link, or else a spoke, hub links and a spoke; a hub is its own spoke, of length 0. So it
-pays at least the rise of its potential, less the multipliers of what is built. The `rows` are dualised too.
-What is left is a profit for each hub, spoke and link. Each link is split into two halves that may be built
-apart. Then every hub can be chosen on its own, as a star with its profitable spokes and halves, and no design
-gains more than the profitable stars do.
+A unit takes a direct link, or else a spoke, hub links and a spoke; a hub is its own spoke, of length 0, which
+all its flow takes. So a unit pays at least the rise of its potential, less the multipliers of what is built.
+The `rows` are dualised too. What is left is a profit for each hub, spoke and link. Each link is cut into two
+halves that may be built apart. Then every hub can be chosen on its own, as a star with its profitable spokes
+and halves, and no design gains more than the profitable stars do.
 """
 
 from typing import NamedTuple
@@ -15,10 +15,13 @@ from hubsweep.solvers.core.arrays import Floats
 from hubsweep.solvers.incomplete_routing.exact.design_variables import FIXED_0, FIXED_1, Fixings, planes
 from hubsweep.solvers.incomplete_routing.exact.potentials import multiplier_sums as sums
 from hubsweep.solvers.incomplete_routing.exact.potentials.commodities import Commodities
-from hubsweep.solvers.incomplete_routing.exact.potentials.rooted_links import rooted_link_sums
+from hubsweep.solvers.incomplete_routing.exact.potentials.rooted_links import directed_sums, rooted_link_sums
 from hubsweep.solvers.incomplete_routing.exact.potentials.rows import NO_HUB, REACH, Rows
 from hubsweep.solvers.incomplete_routing.problem_data import ProblemData
 from hubsweep.solvers.search.tolerances import CANCELLATION
+
+SPLIT_LINKS, MAX_SPLITS = 5, 4_000_000
+"""Pairs divide their multipliers freely on this many links for each node, and in at most so many values."""
 
 
 class Point(NamedTuple):
@@ -26,19 +29,20 @@ class Point(NamedTuple):
 
     `at_hub[commodity, k]` and `at_end`, indexed like `Commodities.end_weight`, are the potentials. `row` has
     the multipliers of the rows, which are not negative unless these are equations.
-    `shift[link]` moves profit from the link's second half to its first.
+    `shift[link]` moves profit from the link's second half to its first. `split` is that of `rooted_links`.
     """
 
     at_hub: Floats
     at_end: Floats
     row: Floats
     shift: Floats
+    split: Floats
 
 
 class Profits(NamedTuple):
     """Multipliers less cost: of each hub alone, of `spoke[i, k]`, and of each link's two halves.
 
-    `direct` is the share of each flow on a direct link. With roots, `forward[root, link]` is the direction.
+    `direct` is the share of each flow on a direct link. With roots, `direction` is how each directs a link.
     """
 
     constant: float
@@ -46,7 +50,7 @@ class Profits(NamedTuple):
     spoke: Floats
     half_link: Floats
     direct: Floats
-    forward: Floats
+    direction: Floats
 
 
 class Bound(NamedTuple):
@@ -58,10 +62,19 @@ class Bound(NamedTuple):
 
 
 class Dual:
-    """Over what `fixed` does not rule out. Hubs are numbered by their place in `hubs`, also in `ends`."""
+    """Over what `fixed` does not rule out. Hubs are numbered by their place in `hubs`, also in `ends`.
+
+    With roots, `ends` starts with the `split_links` links of highest `priority`, which is indexed like y.
+    """
 
     def __init__(
-        self, data: ProblemData, groups: Commodities, rows: Rows, fixed: Fixings, rooted: bool
+        self,
+        data: ProblemData,
+        groups: Commodities,
+        rows: Rows,
+        fixed: Fixings,
+        rooted: bool,
+        priority: Floats,
     ) -> None:
         self.data, self.groups, self.n = data, groups, len(data.distance)
         self.rooted = rooted
@@ -69,7 +82,14 @@ class Dual:
         self.hubs = np.flatnonzero(hubs != FIXED_0)
         self.is_open = hubs[self.hubs] == FIXED_1
         self.own = (self.hubs, np.arange(len(self.hubs)))
+        self.place = np.full(self.n, -1)
+        self.place[self.hubs] = self.own[1]
         self.ends = np.argwhere(np.triu(links[np.ix_(self.hubs, self.hubs)] != FIXED_0, 1)).copy(order="C")
+        self.split_links = 0
+        if rooted:
+            k, m = self.hubs[self.ends].T
+            self.ends = self.ends[np.argsort(-planes(priority, self.n)[1][k, m], kind="stable")]
+            self.split_links = min(len(self.ends), SPLIT_LINKS * self.n, MAX_SPLITS // self.n**2)
         self.link_nodes = (self.hubs[self.ends[:, 0]], self.hubs[self.ends[:, 1]])
         self.length = data.distance[self.link_nodes]
         self.distance = np.ascontiguousarray(data.distance[:, self.hubs])
@@ -105,17 +125,17 @@ class Dual:
         lengths, direct = sums.path_lengths(
             groups, self._priced_direct_unit(point), point.at_end, corner, end_slope
         )
-        spoke = sums.spoke_sums(groups, point.at_hub, point.at_end, self.distance.astype(precision), corner)
+        distance = self.distance.astype(precision)
+        spoke = sums.spoke_sums(groups, point.at_hub, point.at_end, distance, self.place, corner)
         spoke = spoke + from_rows[:size].reshape(spoke.shape)
         if self.rooted:
             reach = self.blocks(point.row)[REACH].take(self.hubs, axis=1)
             reach[self.own] = 0.0
-            link, forward = rooted_link_sums(
-                groups.flow, point.at_hub, reach, self.ends, unit_cost, corner, turn_width
-            )
+            directed = directed_sums(groups, point.at_hub, point.split, self.ends, unit_cost, corner)
+            link, direction = rooted_link_sums(directed, reach, self.ends, turn_width)
         else:
             link = sums.link_sums(groups.weight.astype(precision), point.at_hub, self.ends, unit_cost, corner)
-            forward = np.empty(0)
+            direction = np.empty(0)
         half = (link + from_rows[size:] - data.hub_link_rate * self.length) / 2
         return Profits(
             lengths + float(point.row @ rows.rhs),
@@ -123,7 +143,7 @@ class Dual:
             spoke - self.spoke_cost,
             np.column_stack([half + point.shift, half - point.shift]),
             direct,
-            forward,
+            direction,
         )
 
     def exact_profits(self, point: Point) -> Profits:
@@ -138,7 +158,9 @@ class Dual:
 
     def _rounding_error(self, point: Point) -> float:
         """The bound is a difference of sums, whose terms may be far larger than it is."""
-        potential = float(np.abs(point.at_hub).max()) + float(np.abs(point.at_end).max())
+        potential = sum(
+            float(np.abs(part).max(initial=0)) for part in (point.at_hub, point.at_end, point.split)
+        )
         multipliers = np.abs(point.row).sum(dtype=float) + np.abs(point.shift).sum(dtype=float)
         return CANCELLATION * float(self.data.weight.sum() * potential + multipliers)
 

@@ -41,7 +41,7 @@ def minimise(evaluate: Callable[[Floats], Evaluation], x: Floats) -> Iterator[tu
         else:
             return
         change = np.subtract(trial_gradient, gradient, out=gradient)
-        curvature, norm = _dot(direction, change), _dot(change, scaling * change)
+        curvature, norm = _dot(direction, change), _scaled_norm(change, scaling)
         if curvature > 0 and norm > 0:
             history.append((direction, change, curvature))
             scale = curvature / norm
@@ -52,15 +52,17 @@ def minimise(evaluate: Callable[[Floats], Evaluation], x: Floats) -> Iterator[tu
 def _direction(
     gradient: Floats, scaling: Floats, scale: float, history: deque[tuple[Floats, Floats, float]]
 ) -> Floats:
-    """The two-loop recursion."""
+    """The two-loop recursion. Each pass over the vector also takes the product that the next one needs."""
     direction, factors = -gradient, []
+    factor, last = 0.0, gradient
     for move, change, curvature in reversed(history):
-        factors.append(_dot(move, direction) / curvature)
-        _add(direction, -factors[-1], change)
-    direction *= scaling
-    direction *= np.float32(scale)
+        factors.append(_add_and_dot(direction, factor, last, move) / curvature)
+        factor, last = -factors[-1], change
+    _add_and_scale(direction, factor, last, scaling, scale)
+    factor = 0.0
     for move, change, curvature in history:
-        _add(direction, factors.pop() - _dot(change, direction) / curvature, move)
+        factor, last = factors.pop() - _add_and_dot(direction, factor, last, change) / curvature, move
+    _add_and_dot(direction, factor, last, last)
     return direction
 
 
@@ -73,6 +75,24 @@ def _dot(a: Floats, b: Floats) -> float:
 
 
 @summing_kernel
-def _add(a: Floats, factor: float, b: Floats) -> None:
+def _scaled_norm(a: Floats, scaling: Floats) -> float:
+    total = np.float32(0.0)
+    for place in range(len(a)):
+        total += a[place] * (scaling[place] * a[place])
+    return float(total)
+
+
+@summing_kernel
+def _add_and_dot(a: Floats, factor: float, b: Floats, c: Floats) -> float:
+    """Add `factor` times b to a. Returns the product of the new a and c."""
+    total = np.float32(0.0)
     for place in range(len(a)):
         a[place] += np.float32(factor) * b[place]
+        total += a[place] * c[place]
+    return float(total)
+
+
+@summing_kernel
+def _add_and_scale(a: Floats, factor: float, b: Floats, scaling: Floats, scale: float) -> None:
+    for place in range(len(a)):
+        a[place] = (a[place] + np.float32(factor) * b[place]) * scaling[place] * np.float32(scale)

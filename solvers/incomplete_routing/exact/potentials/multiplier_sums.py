@@ -52,9 +52,13 @@ def _commodity(groups: Commodities, side: int, i: int, other: int) -> int:
 
 @summing_kernel
 def spoke_sums(
-    groups: Commodities, at_hub: Floats, at_end: Floats, distance: Floats, corner: Corner
+    groups: Commodities, at_hub: Floats, at_end: Floats, distance: Floats, place: Ints, corner: Corner
 ) -> Floats:
-    """The multipliers of each node's spoke to each hub. `distance` is from the nodes to the hubs."""
+    """The multipliers of each node's spoke to each hub. `distance` is from the nodes to the hubs.
+
+    Node i is the hub `place[i]`, if that is not negative. All of a hub's own flow must take its spoke to
+    itself, so that multiplier belongs to an equation: it is the whole excess, of either sign.
+    """
     total = np.zeros_like(distance)
     for side in range(2):
         sign = np.float32(1 - 2 * side)
@@ -65,13 +69,16 @@ def spoke_sums(
                     potential, end = at_hub[_commodity(groups, side, i, other)], at_end[side, i, other]
                     for k in range(distance.shape[1]):
                         total[i, k] += weight * ramp(sign * (potential[k] - end) - distance[i, k], corner)
+                    if place[i] >= 0:
+                        excess = sign * (potential[place[i]] - end)
+                        total[i, place[i]] += weight * (excess - ramp(excess, corner))
     return total
 
 
 @summing_kernel
 def add_spoke_slopes(
-    groups: Commodities, at_hub: Floats, at_end: Floats, distance: Floats, corner: Corner, y: Floats,
-    hub_slope: Floats, end_slope: Floats,
+    groups: Commodities, at_hub: Floats, at_end: Floats, distance: Floats, place: Ints, corner: Corner,
+    y: Floats, hub_slope: Floats, end_slope: Floats,
 ) -> None:  # fmt: skip
     """Add the derivatives of `y` times `spoke_sums`."""
     for side in range(2):
@@ -91,11 +98,16 @@ def add_spoke_slopes(
                         )
                         slope[k] += flow
                         total += flow
+                    own = place[i]
+                    if own >= 0:
+                        rest = weight * y[i, own] * (1 - ramp_slope(sign * (potential[own] - end), corner))
+                        slope[own] += rest
+                        end_slope[side, i, other] -= rest
                     end_slope[side, i, other] -= total
 
 
 @inner_kernel
-def transpose(at_hub: Floats, first: int, size: int, block: Floats) -> None:
+def _transpose(at_hub: Floats, first: int, size: int, block: Floats) -> None:
     for q in range(size):
         for k in range(len(block)):
             block[k, q] = at_hub[first + q, k]
@@ -107,7 +119,7 @@ def link_sums(weight: Floats, at_hub: Floats, ends: Ints, unit_cost: Floats, cor
     total, block = np.zeros(len(ends)), np.empty((at_hub.shape[1], BLOCK), at_hub.dtype)
     for first in range(0, len(weight), BLOCK):
         flow = weight[first : first + BLOCK]
-        transpose(at_hub, first, len(flow), block)
+        _transpose(at_hub, first, len(flow), block)
         for link in range(len(ends)):
             a, b, cost, part = block[ends[link, 0]], block[ends[link, 1]], unit_cost[link], corner.zero
             for q in range(len(flow)):
@@ -130,7 +142,7 @@ def link_slopes(
     block = np.empty((at_hub.shape[1], BLOCK), at_hub.dtype)
     for first in range(0, len(weight), BLOCK):
         size, slope = min(BLOCK, len(weight) - first), np.zeros_like(block)
-        transpose(at_hub, first, size, block)
+        _transpose(at_hub, first, size, block)
         for link in range(len(ends)):
             k, m, cost, built = ends[link, 0], ends[link, 1], unit_cost[link], y[link]
             a, b, slope_a, slope_b = block[k], block[m], slope[k], slope[m]

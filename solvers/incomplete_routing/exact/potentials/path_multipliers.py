@@ -27,7 +27,6 @@ def path_start(potentials: Potentials) -> WarmStart:
         [star[j, i], star[i, j], -spoke[i, j], -spoke[j, i], -half[i, j] - half[j, i]]
     )
     has_spoke = np.isfinite(dual.spoke_cost)
-    has_spoke[dual.own] = True
     _add_multipliers(
         dual.data, pool, dual.groups, point.at_hub, point.at_end, dual.hubs, dual.ends, has_spoke
     )
@@ -50,7 +49,7 @@ def _add_multipliers(
             end = np.float64(at_end[side, i, groups.cluster[j]])
             for h, k in enumerate(hubs):
                 excess = (1 - 2 * side) * (potential[h] - end) - data.distance[i, k]
-                if has_spoke[i, h] and weight * excess > 0:
+                if k == i or (has_spoke[i, h] and weight * excess > 0):
                     _add(pool, q, link_index(n, i, i) if k == i else spoke_index(n, i, k), weight * excess)
         for link in range(len(ends)):
             k, m = hubs[ends[link, 0]], hubs[ends[link, 1]]

@@ -1,84 +1,112 @@
-"""The multipliers of hub links when each node is the root of its own commodities.
+"""The multipliers of hub links when each node is the root of the paths that start or end at it.
 
-The cheapest paths from one root can be chosen to form a tree, so they cross a link in one direction only.
-A link therefore collects from each root the multipliers of one direction, at most those of the larger, and
-not of both. `reach[root, k]` is the multiplier of the row that asks for a way into the hub k.
+Break ties so that cheapest paths are unique. Those of one root then form a tree, and cross a link in one
+direction only. A link therefore collects from each root the multipliers of one direction, at most those of
+the larger, and not of both. `reach[root, k]` is the multiplier of the row that asks for a way into the hub k.
+
+A pair's path is in the trees of both its ends, so they may divide its multiplier in any way. For the excess e
+in one direction, the first end gets half of max(0, e + t) and the second half of max(0, e - t). Together that
+is at least max(0, e), whatever t is. `split[pair, direction, link]` has t for the first links; later ones
+have t = 0. Direction 0 leads from the link's first hub to its second.
 """
 
 import numpy as np
 
 from hubsweep.solvers.core.arrays import Floats, Ints
-from hubsweep.solvers.incomplete_routing.exact.potentials.multiplier_sums import (
-    Corner,
-    ramp,
-    ramp_slope,
-    transpose,
-)
+from hubsweep.solvers.incomplete_routing.exact.potentials.commodities import Commodities
+from hubsweep.solvers.incomplete_routing.exact.potentials.multiplier_sums import Corner, ramp, ramp_slope
 from hubsweep.solvers.search.jit import inner_kernel, summing_kernel
 
 
 @summing_kernel
-def rooted_link_sums(
-    flow: Floats, at_hub: Floats, reach: Floats, ends: Ints, unit_cost: Floats, corner: Corner, width: Floats
-) -> tuple[Floats, Floats]:
-    """Each link's multipliers, and how far `[root, link]` is directed from its first end to its second.
+def directed_sums(
+    groups: Commodities, at_hub: Floats, split: Floats, ends: Ints, unit_cost: Floats, corner: Corner
+) -> Floats:
+    """At `[direction, root, link]`, the multipliers that the link collects if the root directs it so."""
+    total = np.zeros((2, len(groups.flow), len(ends)), at_hub.dtype)
+    rise, t = np.zeros((2, len(ends)), at_hub.dtype)
+    for pair in range(len(at_hub)):
+        i, j, weight = groups.clusters[pair, 0], groups.clusters[pair, 1], groups.weight[pair] / 2
+        if weight > 0:
+            _rises(at_hub[pair], ends, rise)
+            for direction in range(2):
+                sign, half = np.float32(1 - 2 * direction), total.dtype.type(weight)
+                first, second, own = total[direction, i], total[1 - direction, j], split[pair, direction]
+                for link in range(len(own)):
+                    t[link] = own[link]
+                for link in range(len(rise)):
+                    excess = sign * rise[link] - unit_cost[link]
+                    first[link] += half * ramp(excess + t[link], corner)
+                    second[link] += half * ramp(excess - t[link], corner)
+    return total
+
+
+@summing_kernel
+def rooted_link_sums(directed: Floats, reach: Floats, ends: Ints, width: Floats) -> tuple[Floats, Floats]:
+    """Each link's multipliers, and at `[direction, root, link]` how far the root directs the link so.
 
     A root's choice of direction is smoothed over its `width`.
     """
-    n = len(flow)
-    total, forward = np.zeros(len(ends)), np.empty((n, len(ends)))
-    block = np.zeros((at_hub.shape[1], _padded(n)), at_hub.dtype)
-    weight = np.zeros(block.shape[1], at_hub.dtype)
-    for root in range(n):
-        transpose(at_hub, root * n, n, block)
-        for q in range(n):
-            weight[q] = flow[root, q]
+    total, chosen = np.zeros(len(ends)), np.empty_like(directed)
+    onward, back = np.empty((2, len(ends)))
+    for root in range(len(reach)):
         turn = Corner(0.0, 0.5, width[root], 1 / width[root] if width[root] else 0.0)
         for link in range(len(ends)):
-            k, m, cost, there, back = ends[link, 0], ends[link, 1], unit_cost[link], corner.zero, corner.zero
-            for q in range(len(weight)):
-                there += weight[q] * ramp(block[m, q] - block[k, q] - cost, corner)
-                back += weight[q] * ramp(block[k, q] - block[m, q] - cost, corner)
-            excess = (there + reach[root, m]) - (back + reach[root, k])
-            total[link] += back + reach[root, k] + ramp(excess, turn)
-            forward[root, link] = ramp_slope(excess, turn)
-    return total, forward
+            onward[link] = directed[0, root, link] + reach[root, np.uint64(ends[link, 1])]
+            back[link] = directed[1, root, link] + reach[root, np.uint64(ends[link, 0])]
+        for link in range(len(ends)):
+            excess = onward[link] - back[link]
+            total[link] += back[link] + ramp(excess, turn)
+            chosen[0, root, link] = ramp_slope(excess, turn)
+            chosen[1, root, link] = 1 - ramp_slope(excess, turn)
+    return total, chosen
 
 
 @summing_kernel
 def rooted_link_slopes(
-    flow: Floats, at_hub: Floats, ends: Ints, unit_cost: Floats, corner: Corner, y: Floats, forward: Floats,
-    hub_slope: Floats,
-) -> Floats:  # fmt: skip
-    """Write the derivatives of `y` times `rooted_link_sums` by the potentials. Returns those by `reach`."""
-    n, hubs = len(flow), at_hub.shape[1]
-    block, reach_slope = np.zeros((hubs, _padded(n)), at_hub.dtype), np.zeros((n, hubs))
-    crossing = np.empty(block.shape[1], at_hub.dtype)
-    for root in range(n):
-        transpose(at_hub, root * n, n, block)
-        slope = np.zeros_like(block)
-        for link in range(len(ends)):
-            k, m, cost = ends[link, 0], ends[link, 1], unit_cost[link]
-            there = np.float32(y[link] * forward[root, link])
-            back = np.float32(y[link]) - there
-            reach_slope[root, m] += there
-            reach_slope[root, k] += back
-            for q in range(len(crossing)):
-                rise = block[m, q] - block[k, q]
-                crossing[q] = there * ramp_slope(rise - cost, corner) - back * ramp_slope(
-                    -rise - cost, corner
-                )
-            for q in range(len(crossing)):
-                slope[m, q] += crossing[q]
-            for q in range(len(crossing)):
-                slope[k, q] -= crossing[q]
-        for q in range(n):
-            for k in range(hubs):
-                hub_slope[root * n + q, k] = flow[root, q] * slope[k, q]
-    return reach_slope
+    groups: Commodities, at_hub: Floats, split: Floats, ends: Ints, unit_cost: Floats, corner: Corner,
+    y: Floats, hub_slope: Floats, split_slope: Floats,
+) -> None:  # fmt: skip
+    """Write the derivatives of `y` times `directed_sums` over zeros. `ends` starts with `split`'s links."""
+    rise, t, net, difference = np.zeros((4, len(ends)), at_hub.dtype)
+    for pair in range(len(at_hub)):
+        i, j, half = groups.clusters[pair, 0], groups.clusters[pair, 1], np.float32(groups.weight[pair] / 2)
+        if half > 0:
+            _rises(at_hub[pair], ends, rise)
+            net[:] = 0.0
+            for direction in range(2):
+                sign = np.float32(1 - 2 * direction)
+                first, second, own = y[direction, i], y[1 - direction, j], split[pair, direction]
+                for link in range(len(own)):
+                    t[link] = own[link]
+                for link in range(len(rise)):
+                    excess = sign * rise[link] - unit_cost[link]
+                    at_first = half * first[link] * ramp_slope(excess + t[link], corner)
+                    at_second = half * second[link] * ramp_slope(excess - t[link], corner)
+                    net[link] += sign * (at_first + at_second)
+                    difference[link] = at_first - at_second
+                own_slope = split_slope[pair, direction]
+                for link in range(len(own)):
+                    own_slope[link] = difference[link]
+            slope = hub_slope[pair]
+            for link in range(len(rise)):
+                slope[np.uint64(ends[link, 1])] += net[link]
+                slope[np.uint64(ends[link, 0])] -= net[link]
+
+
+@summing_kernel
+def reach_slopes(y: Floats, ends: Ints, hubs: int) -> Floats:
+    """At `[root, k]`, the links that are directed into k. `y` is indexed like `directed_sums`."""
+    slope = np.zeros((y.shape[1], hubs))
+    for link in range(len(ends)):
+        for root in range(len(slope)):
+            slope[root, ends[link, 1]] += y[0, root, link]
+            slope[root, ends[link, 0]] += y[1, root, link]
+    return slope
 
 
 @inner_kernel
-def _padded(n: int) -> int:
-    """A length at which a loop runs in whole vectors."""
-    return (n + 31) // 32 * 32
+def _rises(potential: Floats, ends: Ints, rise: Floats) -> None:
+    """Indices are unsigned, which spares Numba's test for negative ones."""
+    for link in range(len(rise)):
+        rise[link] = potential[np.uint64(ends[link, 1])] - potential[np.uint64(ends[link, 0])]

@@ -13,12 +13,16 @@ from hubsweep.solvers.incomplete_routing.exact.design_variables import planes
 from hubsweep.solvers.incomplete_routing.exact.potentials import multiplier_sums as sums
 from hubsweep.solvers.incomplete_routing.exact.potentials.dual import Dual, Point
 from hubsweep.solvers.incomplete_routing.exact.potentials.lbfgs import Evaluation
-from hubsweep.solvers.incomplete_routing.exact.potentials.rooted_links import rooted_link_slopes
+from hubsweep.solvers.incomplete_routing.exact.potentials.rooted_links import reach_slopes, rooted_link_slopes
 from hubsweep.solvers.incomplete_routing.exact.potentials.rows import NO_HUB, REACH
 
 # A profit is smoothed over these shares of the width times the flow that it answers to: a node's for a spoke,
 # an average hub's for a star or a link.
-SPOKE_SMOOTHING, STAR_SMOOTHING, LINK_SMOOTHING = 0.3, 0.3, 0.1
+SMOOTHING, ROOTED_SMOOTHING = (0.3, 0.3, 0.1), (0.1, 0.7, 0.3)  # spoke, star, link
+TURN_SMOOTHING = 0.15  # a root's choice of direction, which answers to its node's flow
+
+# With roots, the potentials, the splits and the row that counts links take steps longer by these factors.
+POTENTIAL_STEP, SPLIT_STEP, LINK_COUNT_STEP = 4.0, 25.0, 15.0
 
 # The curvature at a hub or a link grows with its y. Steps are sized as if y were larger by this much.
 HUB_Y_MARGIN, LINK_Y_MARGIN = 0.01, 0.003
@@ -27,23 +31,19 @@ NEGLIGIBLE_Y = 1e-6
 
 
 class SmoothedDual:
-    """Potentials are smoothed over `width`. `y` belongs to the vector that was evaluated last."""
+    """Potentials are smoothed over `width`. `y` and `scaling` belong to the last vector evaluated."""
 
     def __init__(self, dual: Dual, start: Point, width: float, hub_count: int) -> None:
         self.dual, self.corner = dual, sums.corner(width, np.float32)
         flow = dual.data.weight.sum(axis=1)
-        self.spoke_width = SPOKE_SMOOTHING * width * (flow + 0.1 * flow.mean())
-        self.star_width = STAR_SMOOTHING * width * flow.sum() / hub_count
-        self.link_width = LINK_SMOOTHING * width * flow.sum() / hub_count
-        self.turn_width = self.spoke_width / 2  # a root has half its node's flow
+        spoke, star, link = ROOTED_SMOOTHING if dual.rooted else SMOOTHING
+        node_width, hub_width = width * (flow + 0.1 * flow.mean()), width * flow.sum() / hub_count
+        self.spoke_width, self.turn_width = spoke * node_width, TURN_SMOOTHING * node_width
+        self.star_width, self.link_width = star * hub_width, link * hub_width
         self.row_width = np.full(len(dual.rows.rhs), self.link_width / hub_count)
         self.row_width[: dual.n], self.row_width[dual.n] = self.spoke_width, self.star_width
         if dual.rooted:
             dual.blocks(self.row_width)[:] = self.turn_width[:, None]
-        self.commodity_scaling, self.end_scaling = (
-            _single(width / np.maximum(weight, 1e-6 * weight.mean()))
-            for weight in (dual.groups.weight, dual.groups.end_weight)
-        )
         self.shapes = [part.shape for part in start]
         self.slices = [
             slice(*ends) for ends in pairwise(accumulate((part.size for part in start), initial=0))
@@ -51,6 +51,21 @@ class SmoothedDual:
         start = start._replace(row=_argument(start.row, self.row_width, dual.rows.is_equality))
         self.start: Floats = np.concatenate([part.ravel() for part in start], dtype=np.float32)
         self.y = np.zeros(2 * dual.n**2)
+        self._set_fixed_scaling(width)
+
+    def _set_fixed_scaling(self, width: float) -> None:
+        """The parts of the steps' scaling that do not depend on y."""
+        dual, self.scaling = self.dual, np.empty_like(self.start)
+        self._scaling_parts = parts = self._parts(self.scaling)
+        self.commodity_scaling, parts.at_end[:] = (
+            _single(width / np.maximum(weight, 1e-6 * weight.mean()))
+            for weight in (dual.groups.weight, dual.groups.end_weight)
+        )
+        parts.row[:] = self.row_width
+        if dual.rooted:
+            parts.split[:] = SPLIT_STEP * self.commodity_scaling[:, None, None]
+            parts.row[dual.n + 1] *= LINK_COUNT_STEP
+            self.commodity_scaling *= POTENTIAL_STEP
 
     def _parts(self, x: Floats) -> Point:
         return Point(*(x[part].reshape(shape) for part, shape in zip(self.slices, self.shapes, strict=True)))
@@ -83,42 +98,45 @@ class SmoothedDual:
         spoke_y[dual.own] = hub_y
         entries = rows.coefficient * np.concatenate([spoke_y.ravel(), link_y])[rows.column]
         slope.row[:] = np.bincount(rows.row, entries, len(rows.rhs)) - rows.rhs
-        self._write_link_slopes(point, link_y, profits.forward, slope)
+        self._write_link_slopes(point, link_y, profits.direction, slope)
         y, distance = _single(spoke_y * (spoke_y > NEGLIGIBLE_Y**2)), _single(dual.distance)
         sums.add_spoke_slopes(
-            dual.groups, point.at_hub, point.at_end, distance, self.corner, y, slope.at_hub, slope.at_end
+            dual.groups,
+            point.at_hub,
+            point.at_end,
+            distance,
+            dual.place,
+            self.corner,
+            y,
+            slope.at_hub,
+            slope.at_end,
         )
         if dual.rooted:
-            dual.blocks(slope.row)[NO_HUB] -= (profits.direct + profits.direct.T) / 2
+            dual.blocks(slope.row)[NO_HUB] -= profits.direct + profits.direct.T
         slope.row[:] *= row_slope
         slope.shift[:] = half_y[:, 0] - half_y[:, 1]
-        return taken.sum() - profits.constant, gradient, self._scaling(x, hub_y, link_y)
+        return taken.sum() - profits.constant, gradient, self._scaling(hub_y, link_y)
 
-    def _write_link_slopes(self, point: Point, link_y: Floats, forward: Floats, slope: Point) -> None:
-        dual, used = self.dual, np.flatnonzero(link_y > NEGLIGIBLE_Y)
-        links = (
-            dual.ends[used],
-            _single(dual.data.alpha * dual.length[used]),
-            self.corner,
-            _single(link_y[used]),
-        )
+    def _write_link_slopes(self, point: Point, link_y: Floats, direction: Floats, slope: Point) -> None:
+        dual, is_used = self.dual, link_y > NEGLIGIBLE_Y
+        is_used[: dual.split_links] = True
+        used = np.flatnonzero(is_used)
+        ends, y = dual.ends[used], _single(link_y[used])
+        links = (ends, _single(dual.data.alpha * dual.length[used]), self.corner)
         if dual.rooted:
-            reach = rooted_link_slopes(
-                dual.groups.flow, point.at_hub, *links, forward.take(used, axis=1), slope.at_hub
-            )
+            y = direction.take(used, axis=2) * y
+            rooted_link_slopes(dual.groups, point.at_hub, point.split, *links, y, slope.at_hub, slope.split)
+            reach = reach_slopes(y, ends, len(dual.hubs))
             reach[dual.own] = 0.0
             dual.blocks(slope.row)[REACH][:, dual.hubs] += reach
         else:
-            sums.link_slopes(_single(dual.groups.weight), point.at_hub, *links, slope.at_hub)
+            sums.link_slopes(_single(dual.groups.weight), point.at_hub, *links, y, slope.at_hub)
 
-    def _scaling(self, x: Floats, hub_y: Floats, link_y: Floats) -> Floats:
-        scaling = np.empty_like(x)
-        parts = self._parts(scaling)
+    def _scaling(self, hub_y: Floats, link_y: Floats) -> Floats:
+        parts = self._scaling_parts
         np.outer(self.commodity_scaling, _single(1 / (hub_y + HUB_Y_MARGIN)), out=parts.at_hub)
-        parts.at_end[:] = self.end_scaling
-        parts.row[:] = self.row_width
         parts.shift[:] = self.link_width / (2 * link_y + LINK_Y_MARGIN)
-        return scaling
+        return self.scaling
 
 
 def _single(values: Floats) -> Floats:
