@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from hubsweep.api.catalog import catalog as catalog
-    from hubsweep.api.compare import compare as compare
     from hubsweep.api.data import check_network as check_network
     from hubsweep.api.data import fetch_data as fetch_data
     from hubsweep.api.data import init as init
@@ -20,7 +19,8 @@ if TYPE_CHECKING:
     from hubsweep.api.report import report as report
     from hubsweep.api.results import query as query
     from hubsweep.api.results import status as status
-    from hubsweep.api.show import show as show
+    from hubsweep.api.results.compare import compare as compare
+    from hubsweep.api.results.show import show as show
     from hubsweep.api.solve import solve as solve
     from hubsweep.api.stores import export as export
     from hubsweep.api.stores import keep_last_rounds as keep_last_rounds

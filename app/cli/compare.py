@@ -20,7 +20,7 @@ def compare(study: str, /, *, labels: str | None = None, json: bool = False, sto
     from dataclasses import asdict
     from json import dumps
 
-    from hubsweep.api import compare as api
+    from hubsweep.api.results import compare as api
     from hubsweep.cli.output import print_table
     from hubsweep.reports.text import regression_rows
 

@@ -87,7 +87,7 @@ def show(
     pairs
         Also print each pair's route, where the problem has one.
     """
-    from hubsweep.api.show import show as find
+    from hubsweep.api.results.show import show as find
     from hubsweep.cli.solve.run_text import print_run
 
     print_run(find(run_id, store, plot=plot, export=export), json, pairs)

@@ -4,7 +4,7 @@ import sys
 from itertools import islice
 from pathlib import Path
 
-from hubsweep.api.show import RunDesign, check_plot
+from hubsweep.api.results.show import RunDesign, check_plot
 from hubsweep.api.solve import design_of
 from hubsweep.cli.solve.run_text import print_run
 from hubsweep.grids.planning.job import Job

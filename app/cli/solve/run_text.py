@@ -3,7 +3,7 @@
 import json
 import sys
 
-from hubsweep.api.show import RunDesign
+from hubsweep.api.results.show import RunDesign
 
 
 def print_run(run: RunDesign, as_json: bool, pairs: bool) -> None:

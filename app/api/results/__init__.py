@@ -1,4 +1,4 @@
-"""Ask a store what it holds."""
+"""Ask a store what it holds: queries and counts here, one design in `show`, two rounds in `compare`."""
 
 import os
 from dataclasses import dataclass
