@@ -23,7 +23,7 @@ from prefect import flow, get_run_logger
 from prefect.context import FlowRunContext
 from prefect.exceptions import CancelledRun, FailedRun
 from prefect.runtime import flow_run
-from prefect.states import Cancelled, State
+from prefect.states import Cancelled, Failed, State
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from hubsweep.flows.aggregate import aggregate_flow
@@ -44,7 +44,7 @@ from hubsweep.flows.ui.names import fresh_label, sweep_name, wanted_name
 from hubsweep.flows.ui.task_runs import follow_runs
 from hubsweep.reports.formats import counted
 from hubsweep.reports.summarise import summarise, write_tables_and_report
-from hubsweep.solvers.core.errors import InputError
+from hubsweep.solvers.core.errors import InputError, SweepStopped
 from hubsweep.storage.store.designs.backfill import backfill
 from hubsweep.storage.store.outage import patiently
 
@@ -113,6 +113,9 @@ def sweep_flow(
                 state = _solve_and_aggregate(sweep, warn, night)
         except SweepCancelled:
             return Cancelled(message="Cancelled while it waited for another sweep.")
+        except (InputError, SweepStopped) as error:  # these say what to do, and need no traceback
+            get_run_logger().error("%s", error)
+            return Failed(message=str(error))
     sweep.warn_of_unlisted_files(warn)
     return state
 

@@ -40,8 +40,8 @@ class Upkeep:
         for run in self._runs(["FAILED", "CRASHED"], FlowRunSort.EXPECTED_START_TIME_DESC, 20):
             if run.state is None or run.state.id in self._settled:
                 continue
-            if lasting_tags(run.tags) != run.tags:  # it died with its progress on show
-                self._client.update_flow_run(run.id, tags=lasting_tags(run.tags))
+            if lasting_tags(run) != run.tags:  # it died with its progress on show
+                self._client.update_flow_run(run.id, tags=lasting_tags(run))
             if self._settle(run, run.state):
                 self._settled.add(run.state.id)
 

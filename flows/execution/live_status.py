@@ -1,6 +1,7 @@
 """What a sweep is doing now, and its wording for the UI and the terminal."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, Self
@@ -50,18 +51,27 @@ class LiveStatus:
         failed = f", {self.failed:,} failed" if self.failed else ""
         return [
             f"{self.done:,} of {self.planned:,} done{failed}",
-            self._end(),
+            self._end(_moment),
             counted(self.workers, "worker"),
         ]
 
-    def _end(self) -> str:
+    def tags(self) -> list[str]:
+        """The same for the top of the UI's page, which cuts each after about 22 letters."""
+        failed = f"{self.failed:,} failed, " if self.failed else ""
+        return [
+            f"{self.done:,} of {self.planned:,} done",
+            self._end(lambda when: span(when - time.time()), "ends in about", "ends within"),
+            failed + counted(self.workers, "worker"),
+        ]
+
+    def _end(self, word: Callable[[float], str], about: str = "ends about", by: str = "ends by") -> str:
         if self.done + self.failed >= self.planned:
             return "finishing"
         if self.paused:
             return "paused"
         if self.expected_end is not None:
-            return f"ends about {_moment(self.expected_end)}"
-        return "end unknown" if self.latest_end is None else f"ends by {_moment(self.latest_end)}"
+            return f"{about} {word(self.expected_end)}"
+        return "end unknown" if self.latest_end is None else f"{by} {word(self.latest_end)}"
 
     def running_rows(self) -> tuple[list[str], list[list[str]]]:
         rows = [

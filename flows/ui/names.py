@@ -1,11 +1,18 @@
 """A sweep's label, and the name of its flow run: the study and the label, unless someone typed another."""
 
+import re
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from prefect.client.schemas.objects import FlowRun
+
+_SUGGESTED = re.compile(
+    "(Awesome|Rustic|Small|Gorgeous|Fantastic|Sleek|Intelligent|Unbranded|Refined|Licensed|Generic|Practical"
+    "|Ergonomic|Handcrafted|Tasty|Handmade|Incredible)-[A-Z][A-Za-z -]{1,5}"
+)
+"""The names that the UI's form fills in by itself: one of these words and a short animal."""
 
 
 def fresh_label(label: str | None, due: datetime) -> str:
@@ -20,7 +27,7 @@ def sweep_name(study: str, label: str | None) -> str:
 
 def wanted_name(run: FlowRun) -> str:
     """For a run of the sweep deployment, coming or started."""
-    if not (run.auto_scheduled or _is_generated(run.name)):
+    if not (run.auto_scheduled or _SUGGESTED.fullmatch(run.name) or _is_generated(run.name)):
         return run.name
     parameters: Mapping[str, Any] = run.parameters
     label = parameters.get("label")

@@ -8,15 +8,17 @@ from prefect.cache_policies import NO_CACHE
 from prefect.states import Cancelled, Completed, Failed, State
 
 from hubsweep.flows.execution.progress import SweepProgress
+from hubsweep.reports.formats import instance_name
 
 
-def _cancelled_is_no_error(record: logging.LogRecord) -> bool:
+def _reads_as_no_crash(record: logging.LogRecord) -> bool:
+    """Prefect logs Cancelled as an error, and a returned Failed twice, once with an empty traceback."""
     if record.getMessage().startswith("Finished in state Cancelled"):
         record.levelno, record.levelname = logging.INFO, "INFO"
-    return True
+    return not record.getMessage().startswith("Task run failed with state")
 
 
-logging.getLogger("prefect.task_runs").addFilter(_cancelled_is_no_error)
+logging.getLogger("prefect.task_runs").addFilter(_reads_as_no_crash)
 
 
 @task(name="runs", task_run_name="{problem} · {method}", cache_policy=NO_CACHE, persist_result=False)
@@ -27,9 +29,8 @@ def follow_runs(progress: SweepProgress, cancelled: threading.Event, problem: st
     while not ended:
         ended = count.ended.wait(1.0)
         for failure in count.failures[logged:]:
-            logger.error(
-                "Run %s on %s: %s: %s", failure.run_id, failure.params, failure.status, failure.error
-            )
+            instance = instance_name(failure.params)
+            logger.error("Run %s on %s: %s: %s", failure.run_id, instance, failure.status, failure.error)
             logged += 1
     message = f"{count.done:,} done, {count.failed:,} failed" + (
         f", {count.left:,} left" if count.left else ""

@@ -191,7 +191,6 @@ def _slowdowns(connection: DuckDBPyConnection, same_processors: bool) -> tuple[l
     methods = dict(zip(configs.tolist(), map(Times, *columns), strict=False))
     rows = _rows(connection, "SELECT DISTINCT config, problem, method, options FROM round_pairs")
     names = {row["config"]: row for row in rows}
-    variants = Counter((row["problem"], row["method"]) for row in rows)
     certain: dict[int, Regression] = {}
     doubtful = []
     verdicts = find_slowdowns(list(methods.values()), same_processors)
@@ -202,9 +201,7 @@ def _slowdowns(connection: DuckDBPyConnection, same_processors: bool) -> tuple[l
         both = (times.cpu_before, times.cpu_after) if cpu else (times.wall_before, times.wall_after)
         before, after = (float(np.nansum(seconds)) for seconds in both)
         change = _slower(slow.ratio, slow.clock, before, after, f" for {counted(len(both[0]), 'run')}")
-        if variants[row["problem"], row["method"]] > 1:
-            options = json.loads(row["options"])
-            change += f" with {describe(options, list(options)) or 'no options'}"
+        change += _variant(row, rows)
         regression = _regression("slowdown", row, change, before=before, after=after, ratio=slow.ratio)
         if slow.certain:
             certain[config] = regression
@@ -220,6 +217,14 @@ def _slowdowns(connection: DuckDBPyConnection, same_processors: bool) -> tuple[l
                 _regression("slowdown", row, change, before=before, after=after, ratio=after / before)
             )
     return found, doubtful
+
+
+def _variant(row: dict[str, Any], rows: list[dict[str, Any]]) -> str:
+    """The options that tell this row from the other `rows` of its method."""
+    own = json.loads(row["options"])
+    same = [json.loads(r["options"]) for r in rows if all(r[k] == row[k] for k in ("problem", "method"))]
+    keys = [key for key in own if any(options.get(key) != own[key] for options in same)]
+    return f" with {describe(own, keys) or 'no further options'}" if len(same) > 1 else ""
 
 
 def _slower(ratio: float, clock: str, before: float, after: float, runs: str = "") -> str:

@@ -7,11 +7,14 @@ import shutil
 import time
 from datetime import UTC, datetime
 from pathlib import Path
+from uuid import uuid4
 
 import httpx
 import pytest
+from prefect.client.schemas.objects import FlowRun
 
 import hubsweep
+from hubsweep.flows.ui.names import wanted_name
 from tests.flows.deployments.test_ui import browser, see, sign_in
 from tests.flows.operations import paced
 from tests.flows.operations.services import Api, free_port, receiver, serving, wait_for
@@ -33,12 +36,12 @@ class Nights:
         self.folder, self.api, self.page, self.notices = folder, api, page, notices
         (self.schedule,) = hubsweep.list_schedules()
 
-    def start(self, pace=0.02, hold=False, fail=False):
+    def start(self, pace=0.02, hold=False, fail=False, **parameters):
         for path in self.folder.glob("started-*"):
             path.unlink()
         (self.folder / "pace").write_text(str(pace))
         self.set(hold=hold, fail=fail)
-        self.id = self.api.start("sweep", **self.schedule.parameters)
+        self.id = self.api.start("sweep", **{**self.schedule.parameters, **parameters})
 
     def set(self, **flags):
         for name, on in flags.items():
@@ -121,30 +124,44 @@ def test_a_slower_night_sends_a_notice(nights):
 def test_pause_resume_and_retry(nights):
     nights.start(hold=True, fail=True)
     wait_for(lambda: nights.started)
-    nights.see("3-running", "0 of 4 done", "1 worker", "oldest: paced.py:work")
+    nights.see("3-running", "▸ 0 of 4 done", "▸ ends in about", "▸ 1 worker", "paced.py:work for")
     nights.see("3-status", "paced.py:work", artifact="status")
     nights.press("Pause")
     wait_for(lambda: nights.run["state_name"] == "Paused", 60, 1)
     nights.set(hold=False)
-    nights.see("3-paused", "0 of 4 done, 1 failed", "Paused until Resume")
+    nights.see("3-paused", "▸ paused", "▸ 1 failed", "Paused until Resume")
     time.sleep(2)
     assert nights.started == 1
     nights.press("Resume")
     assert nights.end() == "Failed"
     assert nights.run["state"]["message"].startswith("1 run failed.")
     wait_for(lambda: any("1 run failed." in notice["message"] for notice in nights.notices), 60)
+    assert not any("NoneType" in log["message"] for log in nights.read("logs"))
 
-    nights.set(fail=False, hold=True, **{"started-0": False})
+    nights.set(fail=False, **{"started-0": False})
     nights.press("Retry")
     wait_for(lambda: nights.started == 4)
-    nights.press("Pause")  # with its last run under way, a sweep has nothing to hold back, and ends
-    wait_for(lambda: nights.run["state_name"] == "Paused", 60, 1)
-    nights.set(hold=False)
     assert nights.end() == "Completed"
     assert nights.run["state"]["message"].startswith("1 run solved, 3 stored already.")
     assert nights.artifact("failures") is None
     labels = hubsweep.query("SELECT DISTINCT label FROM runs", nights.folder / "served")
     assert len(labels) == 2
+
+
+def test_a_sweep_that_is_paused_in_its_last_run_ends(nights):
+    nights.start(hold=True, fresh=False, only={"k": 1})
+    wait_for(lambda: nights.started)
+    nights.press("Pause")
+    wait_for(lambda: nights.run["state_name"] == "Paused", 60, 1)
+    nights.set(hold=False)
+    assert nights.end() == "Completed"
+
+
+def test_a_night_whose_study_is_gone_says_so_plainly(nights):
+    nights.start(study=str(nights.folder / "gone.toml"))
+    assert nights.end() == "Failed"
+    wait_for(lambda: any("gone.toml" in notice["message"] for notice in nights.notices), 60)
+    assert not any("Traceback" in log["message"] for log in nights.read("logs"))
 
 
 def test_cancel(nights):
@@ -162,6 +179,8 @@ def test_names_the_form_and_secrets(nights):
     wait_for(lambda: {run["name"][:12] for run in api.sweeps("Scheduled")} == {"nightly · 20"}, 100, 1)
     form = f"{api.address}/v2/deployments/deployment/{nights.run['deployment_id']}/run"
     see(nights.page, form, ["Measure every run afresh"], nights.folder / "5-form.png")
+    suggested = nights.page.get_by_label("Run Name").input_value()
+    assert wanted_name(FlowRun(flow_id=uuid4(), name=suggested, parameters={"study": "demo"})) == "demo"
     runs = api.post("flow_runs/filter")
     shown = [runs, api.post("logs/filter"), api.post("deployments/filter"), hubsweep.list_schedules()]
     assert SECRET not in f"{shown}{(nights.folder / 'serve.log').read_text()}"

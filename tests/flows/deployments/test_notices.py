@@ -4,7 +4,7 @@ import pytest
 
 from hubsweep import InputError
 from hubsweep.flows.deployments import notices
-from tests.flows.operations.services import receiver
+from tests.flows.operations.services import mail_receiver, receiver
 
 SECRET = "dummy-secret-0451"
 
@@ -22,6 +22,15 @@ def test_a_notice_reaches_a_webhook_and_its_address_no_log(caplog, monkeypatch, 
     ]
     assert not notices.send(url, "to a receiver", "that has gone")
     assert SECRET not in caplog.text
+
+
+def test_a_notice_reaches_a_mail_server():
+    with mail_receiver() as (port, messages):
+        url = f"mailto://127.0.0.1:{port}?from=hubsweep@example.org&to=ops@example.org"
+        assert notices.send(url, "nightly · 1: Failed", "1 run failed.")
+    (message,) = messages
+    assert (message["To"], message["Subject"]) == ("ops@example.org", "nightly · 1: Failed")
+    assert (message.get_content_type(), message.get_content().strip()) == ("text/plain", "1 run failed.")
 
 
 @pytest.mark.parametrize("url", ["", f"pigeon://{SECRET}", f"http:///{SECRET}"])

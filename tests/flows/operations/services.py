@@ -1,5 +1,6 @@
 """Servers that the tests start on loopback, and stop again."""
 
+import email.policy
 import fcntl
 import json
 import os
@@ -154,6 +155,29 @@ def receiver():
         threading.Thread(target=server.serve_forever, args=[0.1], daemon=True).start()
         try:
             yield f"http://127.0.0.1:{server.server_port}", posted
+        finally:
+            server.shutdown()
+
+
+@contextmanager
+def mail_receiver():
+    """An SMTP server's port, and the list of the messages that it is given."""
+    messages = []
+
+    class Session(socketserver.StreamRequestHandler):
+        def handle(self):
+            self.wfile.write(b"220 ready\r\n")
+            for line in self.rfile:
+                if line.upper().startswith(b"DATA"):
+                    self.wfile.write(b"354 go on\r\n")
+                    content = b"".join(iter(self.rfile.readline, b".\r\n"))
+                    messages.append(email.message_from_bytes(content, policy=email.policy.default))
+                self.wfile.write(b"221 bye\r\n" if line.upper().startswith(b"QUIT") else b"250 ok\r\n")
+
+    with socketserver.TCPServer(("127.0.0.1", 0), Session) as server:
+        threading.Thread(target=server.serve_forever, args=[0.1], daemon=True).start()
+        try:
+            yield server.server_address[1], messages
         finally:
             server.shutdown()
 

@@ -27,6 +27,8 @@ from tests.reports.rows import STUDY, run
     [
         ("any", True, "a_b · 2026-01-02 03:00:00"),
         pytest.param(generate_slug(2), False, "a_b · 2026-01-02 03:00:00", id="generated"),
+        ("Rustic-Opah", False, "a_b · 2026-01-02 03:00:00"),
+        ("Small-Instances", False, "Small-Instances"),
         ("before-upgrade", False, "before-upgrade"),
         ("first-large", False, "first-large"),
     ],

@@ -34,6 +34,15 @@ def compared(folder, before, after):
     return compare_with_last(store_of_rounds(folder, a=before, b=after), STUDY, "b")
 
 
+def test_a_slow_variant_is_named_by_the_options_that_set_it_apart(tmp_path):
+    def variants(seconds):
+        options = [{"k": k, "same": 1} for k in (1, 2)]
+        return [*timed("m", [1], options=options[0]), *timed("m", [seconds], options=options[1])]
+
+    (slow,) = compared(tmp_path, variants(1), variants(8)).regressions
+    assert slow.change.endswith("for 1 run) with k=2")
+
+
 def test_each_kind_of_changed_answer(tmp_path):
     stopped = {"timed_out": True, "seconds": 100.0}
     cases = [
