@@ -26,6 +26,9 @@ class SearchParams:
     """After `rooted_after` nodes, or one for a tree, the search starts again with rooted potentials, on
     networks of at most `rooted_up_to` nodes."""
 
+    rooted_later_from: int = 50
+    """On larger networks, trees apart, `rooted_after` grows with n⁴, as the work of a rooted bound does."""
+
     evaluations: int = 100
     """Of the smoothed dual, in one stage of the potentials."""
 
@@ -55,7 +58,9 @@ class SearchParams:
     def nodes_without_roots(self, data: ProblemData) -> float:
         if len(data.distance) > self.rooted_up_to or not _has_routing_cost(data):
             return math.inf
-        return min(1, self.rooted_after) if data.tree else self.rooted_after
+        if data.tree:
+            return min(1, self.rooted_after)
+        return self.rooted_after * max(1.0, len(data.distance) / self.rooted_later_from) ** 4
 
 
 def _has_routing_cost(data: ProblemData) -> bool:
