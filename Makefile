@@ -24,8 +24,11 @@ unexport PYTHONDONTWRITEBYTECODE
 run: install
 	$(BIN)/hubsweep run demo
 
+# One more process than cores, as the tests of sweeps often wait. Those come first, being the longest.
+PROCESSES ?= $(shell n=$$(getconf _NPROCESSORS_ONLN); echo $$((n < 4 ? n + 1 : 4)))
+
 test: install
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n $(PROCESSES) --dist loadfile --no-loadscope-reorder $(ARGS)
 
 # Every method once, the study files, the readers and the saved stores. `make test-fast FAST=FOLDER` takes others.
 FAST ?= tests/solvers/test_conformance.py tests/solvers/fingerprints tests/solvers/core tests/grids tests/store \

@@ -59,7 +59,8 @@ class Lab:
         self.folder, self.study, self.store = folder, folder / "study.toml", folder / "results"
         self.mark = uuid.uuid4().hex
 
-    def write(self, *methods, keys="n = 5", problem="capacitated-multiple"):
+    def write(self, *methods, keys='network = "random"\nn = 5', problem="capacitated-multiple"):
+        """A random network by default: a report takes longer where it has land to draw."""
         listed = ", ".join(methods).replace("@", f"{METHODS}:").replace("HERE", f'"{self.folder}"')
         self.study.write_text(f'[[grid]]\nproblem = "{problem}"\n{keys}\nmethods = [{listed}]')
 
