@@ -14,7 +14,8 @@ def last_round(analysis: Analysis) -> tuple[list[Finding], list[Table]]:
     if len(analysis.tables["history"]["label"].drop_null().unique()) < 2:
         return [], []
     store, study = analysis.store, analysis.study
-    comparison = compare_with_last(store, study, labels_of(store, study)[-1])
+    labels = labels_of(store, study)
+    comparison = compare_with_last(store, study, labels[-1]) if labels else None
     if comparison is None or not comparison.pairs:
         return [], []
     findings = [Finding(comparison.verdict, "good" if comparison.ok else "bad", f"Round {comparison.after}")]
