@@ -46,6 +46,7 @@ def serve(connection: Connection) -> None:
 
     runner, orders = _Runner(send), selectors.DefaultSelector()
     orders.register(connection, selectors.EVENT_READ)
+    frozen_modules = 0
     while orders.select(IDLE_SECONDS):
         ending = runner.run(pickle.loads(connection.recv_bytes()))
         for stream in (sys.stdout, sys.stderr):
@@ -54,6 +55,9 @@ def serve(connection: Connection) -> None:
         send(ending)
         if ending.seconds > 0.5:
             gc.collect()  # a Pyomo model is full of cycles, and must not weigh on the next run
+            if len(sys.modules) > frozen_modules:  # what was imported stays, so later collections skip it
+                frozen_modules = len(sys.modules)
+                gc.freeze()
 
 
 class _Runner:

@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 from multiprocessing.connection import Connection
+from pathlib import Path
 
 import psutil
 
@@ -76,7 +77,7 @@ class Child:
 
     def memory(self, descendants: bool = False) -> int:
         """Resident bytes. Finding `descendants` scans every process, so it is done sparingly."""
-        total = 0
+        total, descendants = 0, descendants and _may_have_children(self._process.pid)
         with contextlib.suppress(psutil.Error):
             for process in [self._process, *(self._process.children(recursive=True) if descendants else ())]:
                 total += process.memory_info().rss
@@ -93,3 +94,11 @@ class Child:
         self._sources.close()
         self.output.close()
         self.connection.close()
+
+
+def _may_have_children(pid: int) -> bool:
+    """Linux lists the children of each thread. Where that cannot be read, there may be some."""
+    try:
+        return any((thread / "children").read_bytes() for thread in Path(f"/proc/{pid}/task").iterdir())
+    except OSError:
+        return True
