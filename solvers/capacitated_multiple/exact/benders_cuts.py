@@ -95,7 +95,7 @@ class CutSeparator:
         set_closed_multipliers(hubs, sample, pair, capacity, multipliers)
         self.last_multiplier[nodes] = multipliers
         count, size = len(self.blocks), self.params.pairs_per_call
-        totals, needed = np.zeros((2, count, len(nodes)))
+        totals, needed = np.zeros((count, len(nodes))), np.zeros((count, len(nodes) if count > 1 else 0))
         cuts = Cuts(np.arange(count), np.zeros(count), np.zeros((count, len(y))), np.zeros((count, len(y))))
         for b, pairs in enumerate(self.blocks):
             for first in range(0, len(pairs.weight), size):
@@ -105,7 +105,7 @@ class CutSeparator:
         # Coefficient tightening: with a capped hub open, the cut asks for at most the floor.
         cuts.coefficient[:, nodes] = np.minimum(totals, (cuts.constant - self.floor).clip(0)[:, None])
         # The block's duals are feasible with either price, and the lower makes the stronger, sparser cut.
-        cuts.price[:, nodes] = np.minimum(multipliers, needed)
+        cuts.price[:, nodes] = np.minimum(multipliers, needed) if count > 1 else multipliers
         return cuts
 
     def candidate_costs(self, nodes: Ints, opened: int) -> CandidateCosts:
