@@ -11,6 +11,9 @@ from hubsweep.tasks.batch import BATCH_SECONDS, Done
 SHORT_SECONDS = 0.25
 """The runs of a method whose recent runs took longer than this, or that has had none, go one by one."""
 
+AHEAD_SECONDS = 2.0
+"""Up to this time, a round trip to the worker is a share of a run that is worth hiding."""
+
 OVERHEAD_SECONDS = 0.0003
 """What a run takes besides solving and checking. It also bounds the size of a batch."""
 
@@ -35,6 +38,15 @@ class Batcher:
 
     def is_short(self, job: Job) -> bool:
         return self._seconds.get(job.group, SHORT_SECONDS) < SHORT_SECONDS
+
+    def window(self, job: Job, left: int, slots: int) -> int:
+        """How many batches may be out once that of `job` is. A second for each worker hides the round trip.
+
+        Long runs are not sent ahead, nor the last ones that go one by one: one could wait behind another
+        while a worker stands idle.
+        """
+        brief = self._seconds.get(job.group, AHEAD_SECONDS) < AHEAD_SECONDS and left > SHARES * slots
+        return 2 * slots if brief or self.is_short(job) else slots
 
     def take(self, left: int, slots: int) -> list[Job]:
         """The next batch, once `peek` has found a run. A few quick runs say little about the rest, so a batch

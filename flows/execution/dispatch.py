@@ -22,10 +22,6 @@ from hubsweep.tasks.batch import BatchResult, Done
 from hubsweep.tasks.execute import failed_rows
 from hubsweep.tasks.process.watch import Cancelled
 
-SHORT_BATCHES_AHEAD = 2
-"""Batches of short runs are sent ahead, to hide the round trip. Long runs are not: one could wait behind
-another while a worker stands idle."""
-
 
 class Dispatcher:
     def __init__(
@@ -69,7 +65,7 @@ class Dispatcher:
             return
         again, slots = self._losses.again, self._pool.slots
         while not self._alone and (job := again[0][0] if again else self._batcher.peek()) is not None:
-            if len(self._running) >= slots * (SHORT_BATCHES_AHEAD if self._batcher.is_short(job) else 1):
+            if len(self._running) >= self._batcher.window(job, self._progress.all.left, slots):
                 return
             self._submit(again.popleft() if again else self._batcher.take(self._progress.all.left, slots))
         # When nothing else is left to run, each of the runs that were often lost gets a worker to itself.

@@ -27,6 +27,17 @@ def test_long_runs_go_one_by_one():
     assert set(batches(0.3)) == {1}
 
 
+def test_only_brief_runs_with_many_left_are_sent_ahead():
+    def window(seconds, left):
+        batcher = Batcher(RunQueue(PLAN))
+        job = batcher.peek()
+        assert batcher.window(job, left, 8) == 8, "nothing is measured yet"
+        batcher.finish([job], [Done(0, seconds, "feasible", seconds, None, (), None)])
+        return batcher.window(job, left, 8)
+
+    assert [window(0.01, 10), window(1, 400), window(1, 10), window(5, 400)] == [16, 16, 8, 8]
+
+
 def test_batches_grow_with_the_evidence_to_their_time_and_shrink_at_the_end():
     sizes = batches(0.01)
     assert sizes[:4] == [1, 2, 6, 18]
