@@ -23,6 +23,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+import dask
 import psutil
 from distributed import Client, LocalCluster
 
@@ -73,6 +74,9 @@ SOLVES = (
 
 BARE_DASK_UP_TO = 100_000
 WORKER_PROCESSES, THREADS = 8, 8
+
+LIGHT_DASK = {"distributed.worker.profile.enabled": False, "distributed.admin.tick.interval": "500ms"}
+"""As in a sweep's own cluster. Dask's profiler would take much of the CPU that the 64 workers share."""
 
 
 class Cost(NamedTuple):
@@ -189,7 +193,7 @@ def local_cluster(processes: int, threads: int) -> LocalCluster:
 def workers(folder: Path) -> None:
     """Starting 64 children takes a small machine long, so the steady state is given apart."""
     count, command = WORKER_PROCESSES * THREADS, sweep(folder, "methods.py:sleeps", 4000)
-    with local_cluster(WORKER_PROCESSES, THREADS) as cluster:
+    with dask.config.set(LIGHT_DASK), local_cluster(WORKER_PROCESSES, THREADS) as cluster:
         cost = measure(*command, "--cluster", cluster.scheduler_address)
     steady = busy_workers(command[-1], "quantile_cont(ended, 0.3)", "max(began)") / count
     print(f"4,000 runs that sleep 1 s on {count} worker threads: {cost}")
